@@ -1,0 +1,1 @@
+"""Joint estimation: one file or folder per method, behind one interface."""

@@ -1,0 +1,1 @@
+"""From a URDF to a chain, and its kinematics."""

@@ -1,0 +1,1 @@
+"""Parameters: their declaration, and values from files, flags and ROS."""

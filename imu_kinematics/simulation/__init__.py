@@ -1,0 +1,1 @@
+"""Movements and sensor errors for any chain."""
