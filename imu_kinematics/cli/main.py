@@ -1,0 +1,52 @@
+"""The `imu-kinematics` command. Subcommands import numpy and the rest only when they run."""
+
+import logging
+from importlib import import_module
+from typing import Any
+
+import click
+
+from .. import __version__
+from ..errors import InputError
+
+_COMMANDS = ("demo", "estimate", "compare", "simulate")
+_INTERRUPTED = 130
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    """Finds each subcommand in the file of its name, and turns errors into a message and an exit status."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f".{cmd_name}", __package__).command if cmd_name in _COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        logger, handler = logging.getLogger("imu_kinematics"), logging.StreamHandler()
+        handler.setLevel(logging.WARNING)
+        handler.setFormatter(logging.Formatter("Warning: %(message)s"))
+        logger.addHandler(handler)
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # the reader of our output has left: click ends quietly
+        except (InputError, OSError) as error:
+            raise _BadInput(str(error)) from None
+        except KeyboardInterrupt:
+            ctx.exit(_INTERRUPTED)  # click's own status, 1, means that a limit was exceeded
+        finally:
+            logger.removeHandler(handler)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="imu-kinematics")
+def main() -> None:
+    """Estimate the joint angles of a robot or a person from one IMU.
+
+    Exit status: 0 on success, 1 when --max-rmsd is exceeded, 2 for bad input.
+    """

@@ -1,0 +1,30 @@
+"""Which format a path stands for."""
+
+from pathlib import Path
+
+from ..errors import InputError
+
+STORAGE_SUFFIXES = (".mcap", ".db3")
+
+
+def reads_as_bag(path: Path, topic: str | None) -> bool:
+    """Whether an input is a bag; any other file is read as CSV."""
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Give the path of a CSV file or a bag.")
+    if path.suffix == ".zstd":
+        raise InputError(f"{path} is a compressed part of a bag. Give the bag's folder, or unpack it with zstd -d.")
+    bag = path.is_dir() or path.suffix in (*STORAGE_SUFFIXES, ".bag")
+    if topic and not bag:
+        raise InputError(f"{path} is not a bag, so it has no topic {topic!r}. Leave the topic out.")
+    return bag
+
+
+def writes_as_bag(path: Path) -> bool:
+    """Whether an output is a bag or a CSV file."""
+    if path.suffix.lower() == ".csv":
+        return False
+    if path.suffix in ("", *STORAGE_SUFFIXES):
+        return True
+    raise InputError(
+        f"Cannot tell the format of {path}. End it in .csv, .mcap or .db3, or in nothing for a bag folder."
+    )
