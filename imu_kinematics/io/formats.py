@@ -1,5 +1,6 @@
 """Which format a path stands for."""
 
+from importlib.util import find_spec
 from pathlib import Path
 
 from ..errors import InputError
@@ -16,6 +17,8 @@ def reads_as_bag(path: Path, topic: str | None) -> bool:
     bag = path.is_dir() or path.suffix in (*STORAGE_SUFFIXES, ".bag")
     if topic and not bag:
         raise InputError(f"{path} is not a bag, so it has no topic {topic!r}. Leave the topic out.")
+    if bag:
+        _require_rosbags(path)
     return bag
 
 
@@ -24,7 +27,13 @@ def writes_as_bag(path: Path) -> bool:
     if path.suffix.lower() == ".csv":
         return False
     if path.suffix in ("", *STORAGE_SUFFIXES):
+        _require_rosbags(path)
         return True
     raise InputError(
         f"Cannot tell the format of {path}. End it in .csv, .mcap or .db3, or in nothing for a bag folder."
     )
+
+
+def _require_rosbags(path: Path) -> None:
+    if find_spec("rosbags") is None:
+        raise InputError(f"The bag {path} needs the Python package rosbags. Run: pip install rosbags")

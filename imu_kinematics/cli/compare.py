@@ -1,0 +1,87 @@
+"""`imu-kinematics compare`."""
+
+import json
+import logging
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ..errors import InputError
+from ..io.output import check_output
+from .options import PATH, load_settings
+
+if TYPE_CHECKING:
+    from ..evaluation.scores import JointScore
+
+logger = logging.getLogger(__name__)
+
+
+@click.command("compare")
+@click.argument("estimate", type=PATH)
+@click.argument("reference", type=PATH)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON in SI units instead of the table.")
+@click.option("--max-rmsd", type=float, metavar="DEG", help="Exit with status 1 if a joint's RMSD is larger.")
+@click.option("--plot", type=PATH, metavar="FILE.png", help="Save a plot of both, with the estimate's uncertainty.")
+@click.option("--config", type=PATH, metavar="FILE", help="The estimate's settings, to show prismatic joints in mm.")
+@click.option("--estimate-topic", metavar="NAME", help="The estimate's topic, for a bag that has several.")
+@click.option("--reference-topic", metavar="NAME", help="The reference's topic, for a bag that has several.")
+def command(
+    estimate: Path,
+    reference: Path,
+    as_json: bool,
+    max_rmsd: float | None,
+    plot: Path | None,
+    config: Path | None,
+    estimate_topic: str | None,
+    reference_topic: str | None,
+) -> None:
+    """Score estimated joints against a reference.
+
+    Each is a bag, or a CSV file with t and a column per joint in radians. Joints are matched by name, and the
+    reference is interpolated to the estimate's stamps.
+    """
+    if max_rmsd is not None and not 0 <= max_rmsd < math.inf:
+        raise InputError(f"--max-rmsd must be a number of degrees, 0 or more, not {max_rmsd}.")
+    if plot:
+        check_output(plot, [estimate, reference, config])
+        if plot.suffix.lower() != ".png":
+            raise InputError(f"The plot is a PNG image, so end {plot} in .png.")
+
+    from ..evaluation.scores import compare
+    from ..evaluation.tables import score_table, scores_json
+    from ..io.trajectory import read_trajectory
+
+    prismatic = _prismatic(config) if config else set()
+    estimated = read_trajectory(estimate, topic=estimate_topic, estimated=True)
+    measured = read_trajectory(reference, topic=reference_topic)
+    scores = compare(estimated, measured)
+    if not any(score.max_error for score in scores.values()) and estimate.samefile(reference):
+        raise InputError(f"This compares {estimate} with itself. Give a reference, or a bag that holds both.")
+    click.echo(json.dumps(scores_json(scores), indent=2) if as_json else score_table(scores, prismatic))
+    if plot:
+        from ..evaluation.plot import plot_comparison
+
+        plot_comparison(estimated, measured, plot, prismatic)
+    if max_rmsd is not None:
+        _enforce(max_rmsd, scores, prismatic)
+
+
+def _prismatic(config: Path) -> set[str]:
+    from ..model.body import load_body
+
+    body = load_body(load_settings(config))
+    return {name for name, joint in body.robot.joints.items() if joint.kind == "prismatic"}
+
+
+def _enforce(max_rmsd: float, scores: "dict[str, JointScore]", prismatic: set[str]) -> None:
+    """Exit with status 1 if an angle's RMSD is above the limit."""
+    sliding = [name for name in scores if name in prismatic]
+    if sliding:
+        logger.warning("--max-rmsd is an angle, and does not apply to %s.", ", ".join(sliding))
+    angles = {name: math.degrees(score.rmsd) for name, score in scores.items() if name not in prismatic}
+    over = [f"{name} ({rmsd:.3f})" for name, rmsd in angles.items() if rmsd > max_rmsd]
+    if over:
+        click.echo(f"RMSD is above {max_rmsd:g} deg at {', '.join(over)}.", err=True)
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,78 @@
+"""A picture of an estimate over its reference."""
+
+import os
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..data import Array, Trajectory
+from ..io.output import whole
+from .alignment import MAX_GAP, aligned, samples_of, wrap
+from .tables import display_unit
+
+_ESTIMATE, _REFERENCE = "#0072b2", "#222222"
+_BAND_POINTS = 4000
+
+
+def plot_comparison(
+    estimate: Trajectory, reference: Trajectory, path: str | os.PathLike[str], prismatic: Collection[str] = ()
+) -> None:
+    """Save a PNG with a row per joint that `compare` scores: both positions, and their difference."""
+    pairs = {name: aligned(estimate, reference, name) for name in estimate.names if name in reference.names}
+    pairs = {name: pair for name, pair in pairs.items() if len(pair[0])}
+    start = min(time[0] for time, _, _ in pairs.values())
+    figure = Figure(figsize=(11, 0.9 + 1.8 * len(pairs)), constrained_layout=True)
+    grid = figure.subplots(len(pairs), 2, sharex=True, squeeze=False, gridspec_kw={"width_ratios": [3, 2]})
+    for (left, right), (name, (time, estimated, measured)) in zip(grid, pairs.items(), strict=True):
+        unit, scale = display_unit(name, prismatic)
+        error = scale * wrap(estimated - measured)
+        estimated = scale * np.unwrap(estimated)
+        _line(left, time - start, estimated - error, color=_REFERENCE, linestyle="--", zorder=3, label="reference")
+        _line(left, time - start, estimated, color=_ESTIMATE, label="estimate")
+        _line(right, time - start, error, color=_ESTIMATE)
+        right.axhline(0.0, color=_REFERENCE, linewidth=0.6)
+        spread = 2 * scale * _stddev(estimate, name, time)
+        _band(left, time - start, estimated, spread)
+        _band(right, time - start, np.zeros_like(time), spread)
+        _label(left, name.replace("$", r"\$"), unit)
+        _label(right, f"error (RMSD {np.sqrt(np.mean(error**2)):.2f} {unit})", unit)
+    for axes in grid[-1]:
+        axes.set_xlabel("time (s)" if abs(start) < 5e-4 else f"time since {start:.3f} (s)")
+    grid[0, 0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=3, frameon=False, borderpad=0, fontsize="small")
+    with whole(Path(path)) as scratch:
+        figure.savefig(scratch, format="png", dpi=110)
+
+
+def _stddev(estimate: Trajectory, name: str, time: Array) -> Array:
+    """A joint's standard deviation at the given times; NaN if the estimate states none."""
+    if estimate.stddev is not None:
+        known, stddev = samples_of(replace(estimate, position=estimate.stddev), name)
+        if len(known):
+            return np.interp(time, known, stddev)
+    return np.full_like(time, np.nan)
+
+
+def _line(axes: Axes, time: Array, values: Array, **style: Any) -> None:
+    """A line that breaks where nothing was scored."""
+    gaps = np.flatnonzero(np.diff(time) > MAX_GAP) + 1
+    axes.plot(np.insert(time, gaps, np.nan), np.insert(values, gaps, np.nan), linewidth=1.1, **style)
+
+
+def _band(axes: Axes, time: Array, centre: Array, spread: Array) -> None:
+    """The envelope of centre +- spread, in no more points than can be drawn."""
+    if np.isfinite(spread).all():
+        starts = np.arange(0, len(time), 1 + len(time) // _BAND_POINTS)
+        low, high = np.minimum.reduceat(centre - spread, starts), np.maximum.reduceat(centre + spread, starts)
+        axes.fill_between(time[starts], low, high, color=_ESTIMATE, alpha=0.2, linewidth=0, label="± 2 std. dev.")
+
+
+def _label(axes: Axes, title: str, unit: str) -> None:
+    axes.set_title(title, loc="left", fontsize="medium")
+    axes.set_ylabel(unit)
+    axes.margins(x=0)
+    axes.grid(alpha=0.25)

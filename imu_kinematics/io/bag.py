@@ -1,0 +1,81 @@
+"""Opens ROS 2 and ROS 1 bags through `rosbags`, and finds topics in them."""
+
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from rosbags import rosbag1, rosbag2
+from rosbags.typesys import Stores, get_typestore
+
+from ..errors import InputError
+from .formats import STORAGE_SUFFIXES
+
+logger = logging.getLogger(__name__)
+
+
+class Bag:
+    """The open parts of one bag. The two message types are the same in every distribution, so none is read from it."""
+
+    def __init__(self, path: Path, readers: Sequence[Any], deserialize: Any) -> None:
+        self._path, self._readers, self._deserialize = path, readers, deserialize
+        self._types = {c.topic: c.msgtype for reader in readers for c in reader.connections if c.msgcount}
+
+    def topics(self, message_type: str) -> list[str]:
+        """The topics of one type that hold messages."""
+        return sorted(name for name, found in self._types.items() if found == message_type)
+
+    def choose(self, message_type: str, wanted: str | None, candidates: list[str]) -> str:
+        """The topic that was asked for, with or without its leading slash, or else the only candidate."""
+        if wanted:
+            candidates = [name for name in self.topics(message_type) if name.lstrip("/") == wanted.lstrip("/")]
+        if len(candidates) == 1:
+            return candidates[0]
+        if candidates:
+            raise InputError(
+                f"{self._path} has several {message_type} topics: {', '.join(candidates)}. "
+                "Choose one with the topic option."
+            )
+        listing = ", ".join(f"{name} ({found})" for name, found in sorted(self._types.items())) or "(none)"
+        where = f" on {wanted}" if wanted else ""
+        raise InputError(f"{self._path} has no {message_type} messages{where}. Topics with messages: {listing}.")
+
+    def messages(self, topic: str) -> Iterator[Any]:
+        """One topic's messages, in the order they were recorded."""
+        for reader in self._readers:
+            connections = [connection for connection in reader.connections if connection.topic == topic]
+            if connections:  # none would mean every topic
+                for connection, _, data in reader.messages(connections):
+                    yield self._deserialize(data, connection.msgtype)
+
+
+@contextmanager
+def open_bag(path: Path) -> Iterator[Bag]:
+    """A bag's folder or bare file. A failure to read it, then or later in the block, is an InputError."""
+    ros1 = path.suffix == ".bag" and path.is_file()
+    store = get_typestore(Stores.ROS1_NOETIC if ros1 else Stores.ROS2_HUMBLE)
+    reader: Any = rosbag1.Reader if ros1 else rosbag2.Reader
+    try:
+        with ExitStack() as stack:
+            readers = [stack.enter_context(reader(part)) for part in _parts(path)]
+            yield Bag(path, readers, store.deserialize_ros1 if ros1 else store.deserialize_cdr)
+    except InputError:
+        raise
+    except Exception as error:  # a damaged file raises whatever its storage, codec or decoder does
+        mend = "rosbag reindex" if ros1 else "mcap recover or ros2 bag reindex"
+        cause = str(error).rstrip(".") or type(error).__name__
+        raise InputError(f"Cannot read the bag {path}: {cause}. If it was cut short, try {mend}.") from error
+
+
+def _parts(path: Path) -> list[Path]:
+    """The bag itself, or the storage files of a folder that has lost its metadata."""
+    metadata = path / "metadata.yaml"
+    if path.is_file() or (metadata.is_file() and metadata.stat().st_size):
+        return [path]
+    parts = [part for part in path.iterdir() if part.suffix in STORAGE_SUFFIXES]
+    if len({re.sub(r"_\d+$", "", part.stem) + part.suffix for part in parts}) != 1:
+        raise InputError(f"The folder {path} has no metadata.yaml, nor the parts of one bag. Give a bag or a CSV file.")
+    logger.warning("%s has no metadata, so the recording may have been cut short.", path)
+    return sorted(parts, key=lambda part: (len(part.name), part.name))
