@@ -1,0 +1,70 @@
+"""From a URDF or xacro file, or its text, to plain URDF text."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from ..errors import InputError
+from .resources import package_folder
+
+
+def parse_xml(content: str | bytes, source: str = "The robot description") -> Any:
+    """The root element. libxml2 bounds nesting and entity expansion, and nothing outside the document is read."""
+    encoding = None
+    if isinstance(content, str):  # already decoded, whatever its declaration says
+        content, encoding = content.lstrip("\ufeff").encode(), "utf-8"
+    parser = etree.XMLParser(encoding=encoding, resolve_entities=False, no_network=True, remove_comments=True)
+    try:
+        return etree.fromstring(content.lstrip(), parser)
+    except etree.XMLSyntaxError as error:
+        raise InputError(f"{source} is not valid XML: {error.msg}. A URDF or xacro model is needed.") from None
+
+
+def read_description(path: Path, arguments: Mapping[str, str] | None = None) -> str:
+    """The URDF in a file. `arguments` are the values of its `xacro:arg` elements."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read the model {path}: {error.strerror}.") from None
+    return expand_description(content, path, arguments)
+
+
+def expand_description(
+    content: str | bytes, path: Path | None = None, arguments: Mapping[str, str] | None = None
+) -> str:
+    """Plain URDF without an encoding declaration. xacro runs if the document declares its namespace."""
+    source = str(path or "The robot description")
+    root = parse_xml(content, source)
+    if root.tag != "robot" and not str(root.tag).endswith("}robot"):
+        raise InputError(f"{source} starts with <{root.tag}>, not <robot>. Convert SDF or MJCF to URDF first.")
+    text = str(etree.tostring(root, encoding="unicode"))
+    if "xacro" not in root.nsmap:
+        return text
+    import xacro
+
+    try:
+        with _finding_packages(path):
+            xacro.init_stacks(str(path) if path else None)
+            document = xacro.parse(text)
+            xacro.process_doc(document, mappings=dict(arguments or {}))
+    except Exception as error:  # xacro evaluates the model's own expressions, which may raise anything
+        cause = str(error).replace(f"{InputError}: ", "")[:400].rstrip(".")
+        raise InputError(f"{source} cannot be expanded by xacro: {' '.join(cause.split())}.") from None
+    return str(document.documentElement.toxml())
+
+
+@contextmanager
+def _finding_packages(near: Path | None) -> Iterator[None]:
+    """Let `$(find package)` work without ROS too. xacro has no option for that."""
+    from xacro import substitution_args
+
+    find = partial(package_folder, near=near)
+    original, substitution_args._eval_find = substitution_args._eval_find, lambda package: str(find(package))
+    try:
+        yield
+    finally:
+        substitution_args._eval_find = original

@@ -1,0 +1,59 @@
+"""The tree's transforms for TF, placed so that one link stands still."""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..data import Array
+from .robot import Joint, Robot, path_pose
+from .rotations import quaternion
+
+WORLD = "world"
+
+
+class Transform(NamedTuple):
+    """The pose of `child` in `parent`. Frame names have no leading slash."""
+
+    parent: str
+    child: str
+    translation: Array  # (3,), m
+    quaternion: Array  # (4,), x, y, z, w
+
+
+def _transform(parent: str, child: str, pose: Array) -> Transform:
+    return Transform(parent.lstrip("/"), child.lstrip("/"), pose[:3, 3], quaternion(pose))
+
+
+class Frames:
+    """One transform per joint, and one from the world to the root link.
+
+    If the root link is itself called `world`, it is that frame, and the joints that leave it take the placement.
+    If another link is, the outer frame is called `world_origin`.
+    """
+
+    def __init__(
+        self, robot: Robot, base_link: str, base: Array, estimated: Collection[str], start: Mapping[str, float]
+    ) -> None:
+        self._root, self._base, self._to_root = robot.root, base, robot.path(base_link, robot.root)
+        self._root_is_world = robot.root.lstrip("/") == WORLD
+        self._world = f"{WORLD}_origin" if WORLD in robot.links else WORLD
+        self._placed = [joint for joint in robot.joints.values() if self._root_is_world and joint.parent == robot.root]
+        others = [joint for joint in robot.joints.values() if joint not in self._placed]
+        self._driven = [joint for joint in others if joint.moves and joint.drive.source in estimated]
+        self._held = [self._across(joint, start) for joint in others if joint.moves and joint not in self._driven]
+        self.static = [self._across(joint, start) for joint in others if not joint.moves]
+
+    def moving(self, independent: Mapping[str, float]) -> list[Transform]:
+        """All transforms but the static ones, given the positions of the independent joints."""
+        root = self._base @ path_pose(self._to_root, independent)
+        if self._root_is_world:
+            placed = [self._across(joint, independent, root) for joint in self._placed]
+        else:
+            placed = [_transform(self._world, self._root, root)]
+        return placed + [self._across(joint, independent) for joint in self._driven] + self._held
+
+    @staticmethod
+    def _across(joint: Joint, independent: Mapping[str, float], parent: Array | None = None) -> Transform:
+        pose = joint.pose(joint.position(independent))
+        return _transform(joint.parent, joint.child, pose if parent is None else np.matmul(parent, pose))
