@@ -36,7 +36,7 @@ class Bag:
         if candidates:
             raise InputError(
                 f"{self._path} has several {message_type} topics: {', '.join(candidates)}. "
-                "Choose one with the topic option."
+                "Choose one with --topic (in compare: --estimate-topic or --reference-topic)."
             )
         listing = ", ".join(f"{name} ({found})" for name, found in sorted(self._types.items())) or "(none)"
         where = f" on {wanted}" if wanted else ""

@@ -1,5 +1,6 @@
 """Reads IMU samples and joint states from ROS 2 and ROS 1 bags. Header stamps count, not record times."""
 
+import logging
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,17 +15,27 @@ from .bag import open_bag
 from .stamps import seconds
 from .topics import ESTIMATE, IMU_TYPE, JOINT_ERROR, JOINT_STATE_TYPE, STDDEV
 
+logger = logging.getLogger(__name__)
+
 _ABSENT = (np.nan,) * 3
 
 
 def read_imu(path: Path, topic: str | None) -> Array:
     """Rows of t, ax, ay, az, gx, gy, gz. A vector that its covariance marks as absent (-1) is NaN."""
-    values = array("d")
+    values, absent = array("d"), 0
     with open_bag(path) as bag:
         for message in bag.messages(bag.choose(IMU_TYPE, topic, bag.topics(IMU_TYPE))):
             values.append(_time(message))
             values.extend(_vector(message.linear_acceleration, message.linear_acceleration_covariance))
             values.extend(_vector(message.angular_velocity, message.angular_velocity_covariance))
+            absent += -1 in (message.linear_acceleration_covariance[0], message.angular_velocity_covariance[0])
+    if absent:
+        logger.warning(
+            "%d IMU messages in %s mark their acceleration or angular velocity as absent, with a covariance that "
+            "starts with -1. Use the driver's raw topic, which gives both.",
+            absent,
+            path,
+        )
     return np.array(values).reshape(-1, 7)
 
 

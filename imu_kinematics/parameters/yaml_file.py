@@ -36,6 +36,8 @@ def load_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}{line} is not valid YAML: {error.problem}.") from None
     except (yaml.YAMLError, RecursionError, ValueError) as error:
         raise InputError(f"{path} is not valid YAML: {error}") from None
-    if not isinstance(document, dict | None):
+    if document is None:
+        raise InputError(f"{path} is empty. Write settings into it, or leave it out to use the defaults.")
+    if not isinstance(document, dict):
         raise InputError(f"{path} must hold lines of the form `name: value`, with a space after the colon.")
-    return document or {}
+    return document

@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from imu_kinematics.data import Recording, Trajectory
+from imu_kinematics.errors import InputError
+from imu_kinematics.io.output import check_output, whole
+from imu_kinematics.io.recording import read_recording, write_recording
+from imu_kinematics.io.trajectory import read_trajectory, write_trajectory
+
+HEADER = "t,ax,ay,az,gx,gy,gz\n"
+PLAIN = HEADER + "0.5,1,2,3,4,5,6\n0.75,1,2,3,4,5,-6.5\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text):
+        (tmp_path / "imu.csv").write_bytes(text if isinstance(text, bytes) else text.encode())
+        return read_recording(tmp_path / "imu.csv")
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        PLAIN,
+        PLAIN.upper(),
+        PLAIN.encode("utf-8-sig"),
+        PLAIN.encode("utf-16"),
+        PLAIN.replace("\n", "\r"),
+        PLAIN.replace("\n", "\r\n,,,,,,\r\n \r\n"),
+        PLAIN.replace(",", " , "),
+        PLAIN.replace("\n", ",\n"),
+        PLAIN.replace("0.5", '"0.5"'),
+        "gz,gy,gx,note,az,ay,ax,t\n6,5,4,still,3,2,1,0.5\n-6.5,5,4,,3,2,1,0.75",
+    ],
+)
+def test_harmless_differences_give_the_same_samples(read, text):
+    recording = read(text)
+    table = np.column_stack([recording.time, recording.accel, recording.gyro])
+    assert table.tolist() == [[0.5, 1, 2, 3, 4, 5, 6], [0.75, 1, 2, 3, 4, 5, -6.5]]
+
+
+def test_unknown_values_are_kept_as_nan(read):
+    assert_array_equal(read(HEADER + "0,,nan,3,4,5,6").accel, [[np.nan, np.nan, 3]])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "no samples"),
+        (HEADER, "no samples"),
+        (PLAIN.replace(",", ";"), "commas between cells"),
+        (PLAIN.replace(".", ","), "line 2 has 8 cells"),
+        (HEADER + "0,5,1,2,3,4,5,6\n", "line 2 has 8 cells"),
+        (PLAIN + "1.0,1,2", "line 4 has 3 cells"),
+        (PLAIN.replace("-6.5", "n/a"), "line 3, column gz: 'n/a'"),
+        (PLAIN.replace("gz", "AX"), "more than one column named 'ax'"),
+        (PLAIN.replace("gz", "wz"), "no column gz"),
+        (PLAIN.encode() + b"\xb0", "line 4 is not UTF-8"),
+        (PLAIN.encode("utf-16-le"), "zero bytes"),
+    ],
+)
+def test_what_could_be_misread_is_refused(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_an_estimate_keeps_its_stamps_exactly(tmp_path):
+    rng = np.random.default_rng(0)
+    time = 1.7e9 + np.cumsum(rng.random(5000))
+    written = Trajectory(time, ("knee", "a,b"), rng.normal(size=(5000, 2)), stddev=rng.random((5000, 2)))
+    write_trajectory(tmp_path / "out.csv", written)
+    found = read_trajectory(tmp_path / "out.csv")
+    assert found.names == written.names
+    assert_array_equal(found.time, time)
+    assert_allclose([found.position, found.stddev], [written.position, written.stddev], rtol=1e-9)
+
+
+def test_a_name_is_not_written_as_a_formula(tmp_path):
+    write_trajectory(tmp_path / "out.csv", Trajectory(np.zeros(1), ("=1+1",), np.zeros((1, 1))))
+    assert (tmp_path / "out.csv").read_text().startswith("t,'=1+1\n")
+    assert read_trajectory(tmp_path / "out.csv").names == ("=1+1",)
+
+
+def test_one_file_holds_a_recording_and_its_reference(tmp_path):
+    time, path = np.arange(2.0), tmp_path / "both.csv"
+    write_recording(path, Recording(time, np.ones((2, 3)), np.zeros((2, 3))), Trajectory(time, ("hip",), time[:, None]))
+    assert read_recording(path).accel.tolist() == [[1, 1, 1]] * 2
+    assert (read_trajectory(path).names, read_trajectory(path).position.tolist()) == (("hip",), [[0], [1]])
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
+    path = tmp_path / "out.csv"
+    path.write_text("old")
+    with pytest.raises(KeyboardInterrupt), whole(path) as scratch:
+        scratch.write_text("half")
+        raise KeyboardInterrupt
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
+
+
+@pytest.mark.parametrize(("output", "source"), [("a.csv", "a.csv"), ("link.csv", "a.csv"), ("part_0.mcap", ".")])
+def test_an_input_is_never_written_over(tmp_path, output, source):
+    (tmp_path / "a.csv").touch()
+    (tmp_path / "link.csv").symlink_to("a.csv")
+    with pytest.raises(InputError, match="would change the input"):
+        check_output(tmp_path / output, [tmp_path / source])
