@@ -1,0 +1,65 @@
+"""Poses to move to, chosen from the chain alone."""
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from ..data import Array
+from ..geometry import compose, rotation_log, transpose
+from ..model.chain import Chain
+from ..model.kinematics import pose_and_jacobian, sensor_pose
+
+_SLIDE_PER_RADIAN = 0.2  # m
+_DEPTH = 0.05  # of the chain's length
+_LEAN = (0.0, 0.15, 0.0)  # rad, about the world's axes
+_LARGEST_BEND = 1.2  # rad
+_PLAIN_BEND = 0.4  # rad
+_SWAY = 0.12  # rad
+
+
+def within_limits(chain: Chain, poses: Array) -> Array:
+    """Poses of shape (..., joints), kept from the last tenth of the way from the start to a limit."""
+    return chain.start + np.clip(poses - chain.start, *_room(chain))
+
+
+def squat_bottom(chain: Chain) -> Array:
+    """The nearest pose that lowers the sensor over one spot and leans it forward a little.
+
+    In a chain that cannot do that, every joint bends to the side where it has more room.
+    """
+    (below, above), unit = _room(chain), _unit(chain)
+    side = np.where(above >= -below, unit, -unit)
+    rotation, position = sensor_pose(chain, chain.start)
+    length = max(float(np.linalg.norm(chain.translation, axis=1).sum()), _SLIDE_PER_RADIAN)
+
+    def misses(bend: Array) -> Array:
+        turned, moved = sensor_pose(chain, chain.start + bend)
+        shift = np.subtract(moved, position) / (_DEPTH * length) + (0.0, 0.0, 1.0)
+        lean = np.subtract(rotation_log(compose(turned, transpose(rotation))), _LEAN)
+        return np.concatenate([shift, 5.0 * lean, 0.1 * bend / unit])
+
+    bounds = np.maximum(below, -_LARGEST_BEND * unit), np.minimum(above, _LARGEST_BEND * unit)
+    best = least_squares(misses, np.clip(0.1 * side, *bounds), bounds=bounds)
+    squats = np.linalg.norm(best.fun[:3]) < 0.5
+    return within_limits(chain, chain.start + (best.x if squats else _PLAIN_BEND * side))
+
+
+def sway_ends(chain: Chain) -> Array:
+    """A pose to either side of the start, shape (2, joints). Each joint undoes part of the turn of the one before."""
+    joints = np.arange(len(chain.start))
+    jacobian = np.zeros((6, len(joints)))
+    pose_and_jacobian(chain, chain.start, jacobian)
+    axes = jacobian[3:]
+    sense = np.where(axes[np.abs(axes).argmax(axis=0), joints] < 0, -1.0, 1.0)
+    swing = _SWAY * _unit(chain) * sense * np.where(joints % 2, -0.6, 1.0)
+    return within_limits(chain, chain.start + np.array([swing, -swing]))
+
+
+def _room(chain: Chain) -> tuple[Array, Array]:
+    return 0.9 * (chain.lower - chain.start), 0.9 * (chain.upper - chain.start)
+
+
+def _unit(chain: Chain) -> Array:
+    """Per joint, the travel that counts as one radian."""
+    unit = np.ones(len(chain.start))
+    unit[chain.source[chain.prismatic]] = _SLIDE_PER_RADIAN
+    return unit
