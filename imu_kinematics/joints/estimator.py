@@ -1,0 +1,120 @@
+"""The estimator that the Python interface, the command line and the node all call."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..data import Recording, State, Trajectory
+from ..errors import InputError
+from ..model.body import load_body
+from ..model.kinematics import imu_signals
+from ..parameters.config_file import read_config
+from ..parameters.settings import flatten, resolve
+from ..signal.screening import Screen
+from .method import create_method
+from .parameters import ESTIMATOR_PARAMETERS
+
+
+class Estimator:
+    """Estimates the joints of a chain from one IMU.
+
+    Args:
+        settings: Parameters by name, dotted or nested.
+        robot_description: The text of a URDF, in place of the parameter `model`.
+
+    Raises:
+        InputError: A parameter or the model cannot be used.
+    """
+
+    def __init__(self, settings: Mapping[str, Any] | None = None, *, robot_description: str | None = None) -> None:
+        self.settings = resolve(ESTIMATOR_PARAMETERS, settings or {})
+        self.body = load_body(self.settings, robot_description)
+        self._method = create_method(self.body, self.settings)
+        self._screen = Screen()
+
+    @classmethod
+    def from_config(cls, path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> "Estimator":
+        """An estimator with the settings in a YAML or ROS parameter file, and `overrides` on top of them."""
+        return cls(read_config(Path(path), ESTIMATOR_PARAMETERS) | dict(flatten(overrides or {})))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The estimated joints."""
+        return self.body.names
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many samples were accepted since the last reset, and how many left out for each reason."""
+        return self._screen.counts
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is wrong with the samples since the last reset."""
+        return self._screen.warnings + self._method.warnings
+
+    def reset(self) -> None:
+        """Forget all samples: the next one is taken in the start pose."""
+        self._screen = Screen()
+        self._method.reset()
+
+    def compile(self) -> None:
+        """Compile or load all kernels now, so that no later sample waits for that. Resets the estimator."""
+        start, still = self.body.chain.start, np.zeros(len(self.names))
+        time = np.arange(0.0, 4.0, 0.02)
+        accel, gyro = imu_signals(self.body.chain, start, still, still)
+        self.run(Recording(time, np.tile(accel, (len(time), 1)), np.tile(gyro, (len(time), 1))), smooth=True)
+        self.reset()
+
+    def update(self, t: float, accel: ArrayLike, gyro: ArrayLike) -> State | None:
+        """Take in one sample: its stamp (s), specific force (m/s^2) and angular velocity (rad/s).
+
+        Returns:
+            The joints at `t`, or None if the sample was left out (see `counts`).
+        """
+        for piece in self._estimate(_checked([t], [accel], [gyro]), smooth=False):
+            assert piece.velocity is not None and piece.stddev is not None
+            return State(float(piece.time[-1]), self.names, piece.position[-1], piece.velocity[-1], piece.stddev[-1])
+        return None
+
+    def run(self, recording: Recording, *, smooth: bool = False) -> Trajectory:
+        """Reset, and estimate a whole recording: a row for each sample that is not left out.
+
+        Without `smooth`, each row is what `update` gives. With it, later samples improve earlier rows.
+        """
+        self.reset()
+        pieces = self._estimate(_checked(recording.time, recording.accel, recording.gyro), smooth)
+        if not pieces:
+            raise InputError(" ".join(["The recording has no usable sample.", *self.warnings]))
+        if len(pieces) == 1:
+            return pieces[0]
+        time, *joints = (
+            np.concatenate([getattr(p, a) for p in pieces]) for a in ("time", "position", "velocity", "stddev")
+        )
+        return Trajectory(time, self.names, *joints)
+
+    def _estimate(self, samples: Recording, smooth: bool) -> list[Trajectory]:
+        pieces = []
+        for restart, stretch in self._screen.stretches(samples):
+            if restart:
+                self._method.reset()
+            if len(stretch):
+                pieces.append(self._method.smooth(stretch) if smooth else self._method.process(stretch))
+        return pieces
+
+
+def _checked(time: ArrayLike, accel: ArrayLike, gyro: ArrayLike) -> Recording:
+    """Samples as the kernels need them: contiguous doubles of matching shapes, in memory of their own."""
+    try:
+        samples = Recording(*(np.array(values, float, order="C") for values in (time, accel, gyro)))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Samples must be numbers: {error}") from error
+    if samples.time.ndim != 1 or not samples.accel.shape == samples.gyro.shape == (len(samples), 3):
+        raise InputError(
+            "Each sample needs one stamp and three values from each sensor, but the shapes are "
+            f"{samples.time.shape}, {samples.accel.shape} and {samples.gyro.shape}."
+        )
+    return samples

@@ -1,0 +1,1 @@
+"""The default method: an error-state Kalman filter tied to the chain, which learns from finished repetitions."""

@@ -1,0 +1,86 @@
+"""The smoother's backward pass over a filter's tape, in the modified Bryson-Frazier form, which inverts nothing.
+
+The adjoint l and its covariance L gather what later measurements say: the smoothed mean is x + P l, and the smoothed
+covariance P - P L P.
+"""
+
+import numpy as np
+
+from ...data import Array
+from ...jit import kernel
+from .kalman import MARK, OBSERVATION, Belief, Tape, add_row, inner, new_belief, transpose_in_place
+
+
+@kernel
+def _product(m: Array, a: Array, out: Array) -> None:
+    for i in range(len(a)):
+        out[i] = inner(m[i], a)
+
+
+@kernel
+def _undo_observation(adjoint: Belief, h: Array, gain: Array, weight: float, weighted_innovation: float) -> None:
+    """l += h (innovation / S - k . l), and L = (I - k h^T)^T L (I - k h^T) + h h^T / S."""
+    mean, covariance, _, work = adjoint
+    correction = weighted_innovation - inner(gain, mean)
+    _product(covariance, gain, work)
+    half = 0.5 * (inner(gain, work) + weight)
+    for i in range(len(h)):
+        mean[i] += correction * h[i]
+        work[i] -= half * h[i]
+    for i in range(len(h)):
+        h_i, work_i = h[i], work[i]
+        for j in range(len(h)):
+            covariance[i, j] -= h_i * work[j] + work_i * h[j]
+
+
+@kernel
+def _undo_shears(adjoint: Belief, tape: Tape, last: int) -> int:
+    """l = F^T l and L = F^T L F for the run of shears that ends at `last`; returns the entry before the run."""
+    first = last
+    while first > 0 and tape.index[first - 1, 0] >= 0:
+        first -= 1
+    for k in range(last, first - 1, -1):
+        adjoint.mean[tape.index[k, 1]] += tape.value[k, 0] * adjoint.mean[tape.index[k, 0]]
+    for side in range(2):
+        for k in range(last, first - 1, -1):
+            add_row(adjoint.covariance, tape.index[k, 1], tape.index[k, 0], tape.value[k, 0])
+        if side == 0:
+            transpose_in_place(adjoint.covariance)
+    return first - 1
+
+
+@kernel
+def _read_mark(adjoint: Belief, vectors: Array, first: int, start: int, mean: Array, covariance: Array) -> None:
+    for i in range(len(mean)):
+        mean[i] = vectors[first, start + i] + inner(vectors[first + 1 + i], adjoint.mean)
+    for i in range(len(covariance)):
+        _product(adjoint.covariance, vectors[first + 1 + i], adjoint.work)
+        for j in range(i + 1):
+            smoothed = vectors[first + 1 + i, start + j] - inner(vectors[first + 1 + j], adjoint.work)
+            covariance[i, j] = covariance[j, i] = smoothed
+
+
+@kernel
+def _run_backward(adjoint: Belief, tape: Tape, start: int, means: Array, covariances: Array) -> None:
+    k, marks = tape.used.entries - 1, len(means)
+    while marks > 0:
+        kind, first = tape.index[k, 0], tape.index[k, 1]
+        if kind == OBSERVATION:
+            _undo_observation(adjoint, tape.vectors[first], tape.vectors[first + 1], tape.value[k, 0], tape.value[k, 1])
+        elif kind == MARK:
+            marks -= 1
+            _read_mark(adjoint, tape.vectors, first, start, means[marks], covariances[marks])
+        k = k - 1 if kind < 0 else _undo_shears(adjoint, tape, k)
+
+
+def smooth_tape(tape: Tape, start: int, count: int, with_covariance: int) -> tuple[Array, Array]:
+    """The marked states given everything on the tape.
+
+    Returns:
+        Their means, shape (marks, count), and the covariances of the first few, shape (marks, with_covariance,
+        with_covariance).
+    """
+    means = np.empty((tape.used.marks, count))
+    covariances = np.empty((tape.used.marks, with_covariance, with_covariance))
+    _run_backward(new_belief(tape.vectors.shape[1]), tape, start, means, covariances)
+    return means, covariances

@@ -1,0 +1,123 @@
+"""The inertial half of the prediction: the sensor's pose follows the IMU."""
+
+import math
+
+from ...data import GRAVITY, Array
+from ...geometry import (
+    Matrix,
+    Vector,
+    add,
+    compose,
+    matrix,
+    rotate,
+    rotation_exp,
+    scale,
+    store,
+    store_matrix,
+    subtract,
+    vector,
+)
+from ...jit import kernel
+from ...record import Record
+from ...signal.strapdown import ACCEL, GYRO, Increment
+from .kalman import Tape, shear
+from .state import ACCEL_BIAS, ACCEL_GAIN, GYRO_BIAS, GYRO_GAIN, POSITION, SLACK, TURN, VELOCITY, Track, Tuning
+
+DOWNWARD: Vector = (0.0, 0.0, -GRAVITY)
+
+
+@kernel
+def sensor_error(x: Array, sensor: int, integral: Vector, span: float) -> Vector:
+    """What bias and gain error add to a sensor's integral over `span` seconds."""
+    bias, gain = vector(x, ACCEL_BIAS + sensor), vector(x, ACCEL_GAIN + sensor)
+    return add(scale(span, bias), (gain[0] * integral[0], gain[1] * integral[1], gain[2] * integral[2]))
+
+
+@kernel
+def corrected(x: Array, rotation: Matrix, increment: Increment) -> tuple[Matrix, Matrix, Vector, Vector]:
+    """An increment without the sensors' errors.
+
+    Returns:
+        The sensor's orientation halfway and at the end, and the changes of velocity and position that specific force
+        made, along the world's axes.
+    """
+    dt, turned = increment.clock.span, vector(increment.total, GYRO)
+    undo = rotation_exp(scale(-0.5, sensor_error(x, GYRO, turned, dt)))
+    start = compose(rotation, undo)
+    middle = compose(start, rotation_exp(scale(0.5, turned)))
+    excess = rotate(middle, sensor_error(x, ACCEL, vector(increment.total, ACCEL), dt))
+    velocity = subtract(rotate(start, vector(increment.velocity, 0)), excess)
+    position = subtract(rotate(start, vector(increment.position, 0)), scale(0.5 * dt, excess))
+    return middle, compose(compose(start, matrix(increment.rotation)), undo), velocity, position
+
+
+@kernel
+def _queue_sensor_errors(
+    tape: Tape, target: int, bias: int, gain: int, to_world: Matrix, total: Vector, dt: float
+) -> None:
+    for i in range(3):
+        for j in range(3):
+            shear(tape, target + i, bias + j, -to_world[i][j] * dt)
+            shear(tape, target + i, gain + j, -to_world[i][j] * total[j])
+
+
+@kernel
+def move_sensor(track: Track, increment: Increment, tuning: Tuning) -> Matrix:
+    """Advance the mean by an increment and queue the transition; returns the sensor's orientation halfway."""
+    x, tape, dt = track.belief.mean, track.tape, increment.clock.span
+    middle, end, gained, moved = corrected(x, matrix(track.rotation), increment)
+    velocity = vector(x, VELOCITY)
+    store(x, POSITION, add(add(vector(x, POSITION), moved), scale(dt, add(velocity, scale(0.5 * dt, DOWNWARD)))))
+    store(x, VELOCITY, add(add(velocity, gained), scale(dt, DOWNWARD)))
+    store_matrix(track.rotation, end)
+
+    _queue_sensor_errors(tape, TURN, GYRO_BIAS, GYRO_GAIN, middle, vector(increment.total, GYRO), dt)
+    for i in range(3):
+        shear(tape, POSITION + i, VELOCITY + i, 0.5 * dt)
+        shear(tape, VELOCITY + i, TURN + (i + 1) % 3, gained[(i + 2) % 3])
+        shear(tape, VELOCITY + i, TURN + (i + 2) % 3, -gained[(i + 1) % 3])
+    _queue_sensor_errors(tape, VELOCITY, ACCEL_BIAS, ACCEL_GAIN, middle, vector(increment.total, ACCEL), dt)
+    for i in range(3):
+        shear(tape, POSITION + i, VELOCITY + i, 0.5 * dt)
+
+    fade = math.expm1(-dt / tuning.slack_time)
+    for i in range(SLACK, SLACK + 6):
+        x[i] += fade * x[i]
+        shear(tape, i, i, fade)
+    return middle
+
+
+@kernel
+def noise_density(increment: Increment, tuning: Tuning, channel: int) -> float:
+    """The squared noise density of one of the six channels."""
+    return max(increment.noise[channel], (tuning.accel_noise if channel < GYRO else tuning.gyro_noise) ** 2)
+
+
+@kernel
+def add_sensor_noise(covariance: Array, to_world: Matrix, increment: Increment, tuning: Tuning, doubt: Record) -> None:
+    """The process noise that goes with `move_sensor`, multiplied by the doubt that past innovations have raised."""
+    dt, missing = increment.clock.span, min(increment.clock.missing, 1.0)
+    for k in range(3):
+        accel = dt * doubt.position * noise_density(increment, tuning, ACCEL + k)
+        gyro = dt * doubt.rotation * noise_density(increment, tuning, GYRO + k)
+        for i in range(3):
+            for j in range(3):
+                covariance[VELOCITY + i, VELOCITY + j] += accel * to_world[i][k] * to_world[j][k]
+                covariance[TURN + i, TURN + j] += gyro * to_world[i][k] * to_world[j][k]
+    renewal = -math.expm1(-2.0 * dt / tuning.slack_time)
+    for i in range(3):
+        covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] += dt * doubt.position * tuning.accel_drift**2
+        covariance[GYRO_BIAS + i, GYRO_BIAS + i] += dt * tuning.gyro_drift**2
+        covariance[SLACK + i, SLACK + i] += renewal * tuning.position_slack**2
+        covariance[SLACK + 3 + i, SLACK + 3 + i] += renewal * doubt.rotation * tuning.rotation_slack**2
+        covariance[POSITION + i, POSITION + i] += missing * missing
+        covariance[VELOCITY + i, VELOCITY + i] += missing * missing
+        covariance[TURN + i, TURN + i] += missing * missing
+
+
+@kernel
+def apply_turn(track: Track) -> None:
+    """Move the small rotation from the state vector into the orientation."""
+    x = track.belief.mean
+    store_matrix(track.rotation, compose(rotation_exp(vector(x, TURN)), matrix(track.rotation)))
+    store(x, TURN, (0.0, 0.0, 0.0))

@@ -1,0 +1,183 @@
+"""A Kalman filter made of three elementary operations, which it writes on a tape for the smoother.
+
+A transition is a sequence of shears, x[target] += factor * x[source], and a measurement is a scalar. Both cost a few
+passes over rows of the covariance, far less than products of full matrices that are mostly zero.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...data import Array
+from ...jit import kernel
+from ...record import Record, record
+
+OBSERVATION, MARK = -1, -2  # in place of a shear's target
+
+
+class Tape(NamedTuple):
+    used: Record  # entries, vectors, marks; `applied`: the entries that the covariance has seen
+    index: NDArray[np.int32]  # (entries, 2): a shear's target and source; or a kind, and its first row in `vectors`
+    value: Array  # (entries, 2): a shear's factor; or an observation's 1 / S and innovation / S
+    vectors: Array  # (vectors, size): an observation's h and gain; a mark's mean and rows of the covariance
+    marks: NDArray[np.int64]  # (marks, 2): entries and vectors used up to and including each mark
+
+
+class Belief(NamedTuple):
+    mean: Array  # (size,)
+    covariance: Array  # (size, size)
+    h: Array  # (size,) the coefficients of the next measurement, zero between measurements
+    work: Array  # (size,)
+
+
+def new_belief(size: int) -> Belief:
+    return Belief(np.zeros(size), np.zeros((size, size)), np.zeros(size), np.zeros(size))
+
+
+def new_tape(size: int, marks: int, entries_per_mark: int, vectors_per_mark: int) -> Tape:
+    entries = marks * entries_per_mark
+    return Tape(
+        record(entries=0, vectors=0, marks=0, applied=0),
+        np.empty((entries, 2), np.int32),
+        np.empty((entries, 2)),
+        np.empty((marks * vectors_per_mark, size)),
+        np.empty((marks, 2), np.int64),
+    )
+
+
+@kernel
+def add_row(m: Array, target: int, source: int, factor: float) -> None:
+    for j in range(m.shape[1]):
+        m[target, j] += factor * m[source, j]
+
+
+@kernel
+def transpose_in_place(m: Array) -> None:
+    for i in range(len(m)):
+        for j in range(i):
+            m[i, j], m[j, i] = m[j, i], m[i, j]
+
+
+@kernel
+def multiply_sparse(m: Array, h: Array, out: Array) -> float:
+    """out = m h for a symmetric m and an h that is mostly zero; returns h^T m h."""
+    for j in range(len(h)):
+        out[j] = 0.0
+    for i in range(len(h)):
+        factor = h[i]
+        if factor != 0.0:
+            for j in range(len(h)):
+                out[j] += factor * m[i, j]
+    return inner(h, out)
+
+
+@kernel
+def inner(a: Array, b: Array) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@kernel
+def add_outer(m: Array, factor: float, a: Array) -> None:
+    """m += factor a a^T."""
+    for i in range(len(a)):
+        scaled = factor * a[i]
+        for j in range(len(a)):
+            m[i, j] += scaled * a[j]
+
+
+@kernel
+def clear(values: Array) -> None:
+    for i in range(len(values)):
+        values[i] = 0.0
+
+
+@kernel
+def shear(tape: Tape, target: int, source: int, factor: float) -> None:
+    """Queue error[target] += factor * error[source]. The caller moves the mean; `propagate` moves the covariance."""
+    k = tape.used.entries
+    tape.index[k, 0], tape.index[k, 1], tape.value[k, 0] = target, source, factor
+    tape.used.entries += 1
+
+
+@kernel
+def propagate(covariance: Array, tape: Tape) -> None:
+    """P = F P F^T, where F is the product of the queued shears."""
+    for side in range(2):
+        for k in range(tape.used.applied, tape.used.entries):
+            add_row(covariance, tape.index[k, 0], tape.index[k, 1], tape.value[k, 0])
+        if side == 0:
+            transpose_in_place(covariance)
+    tape.used.applied = tape.used.entries
+
+
+@kernel
+def forget(belief: Belief, tape: Tape, index: int, mean: float, variance: float) -> None:
+    """Replace one state by a new one that owes nothing to the past."""
+    shear(tape, index, index, -1.0)
+    tape.used.applied = tape.used.entries
+    for j in range(len(belief.mean)):
+        belief.covariance[index, j] = belief.covariance[j, index] = 0.0
+    belief.mean[index], belief.covariance[index, index] = mean, variance
+
+
+@kernel
+def _write(tape: Tape, kind: int, vectors: int) -> int:
+    first = tape.used.vectors
+    shear(tape, kind, first, 0.0)
+    tape.used.applied, tape.used.vectors = tape.used.entries, first + vectors
+    return first
+
+
+@kernel
+def observe(belief: Belief, tape: Tape, measured: float, variance: float) -> float:
+    """Take in `measured = h . x + noise` and clear `h`; returns the squared innovation over its variance."""
+    mean, covariance, h, work = belief
+    weight = 1.0 / (max(multiply_sparse(covariance, h, work), 0.0) + variance)
+    innovation = measured - inner(h, mean)
+    first = _write(tape, OBSERVATION, 2)
+    tape.value[tape.used.entries - 1, 0], tape.value[tape.used.entries - 1, 1] = weight, weight * innovation
+    for i in range(len(h)):
+        tape.vectors[first, i], tape.vectors[first + 1, i] = h[i], weight * work[i]
+        mean[i] += weight * innovation * work[i]
+        h[i] = 0.0
+    add_outer(covariance, -weight, work)
+    return weight * innovation * innovation
+
+
+@kernel
+def mark(belief: Belief, tape: Tape, start: int, count: int) -> None:
+    """Ask the smoother for `count` states from `start` on, at this instant."""
+    first = _write(tape, MARK, 1 + count)
+    for j in range(len(belief.mean)):
+        tape.vectors[first, j] = belief.mean[j]
+    for i in range(count):
+        for j in range(len(belief.mean)):
+            tape.vectors[first + 1 + i, j] = belief.covariance[start + i, j]
+    tape.marks[tape.used.marks, 0], tape.marks[tape.used.marks, 1] = tape.used.entries, tape.used.vectors
+    tape.used.marks += 1
+
+
+@kernel
+def rewind(tape: Tape) -> None:
+    tape.used.entries = tape.used.applied = tape.used.vectors = tape.used.marks = 0
+
+
+def keep_last(tape: Tape, marks: int) -> None:
+    """Shorten the tape to its last marks."""
+    used = tape.used
+    dropped = used.marks - marks
+    if dropped <= 0:
+        return
+    entries, vectors = tape.marks[dropped - 1].tolist()
+    tape.marks[:marks] = tape.marks[dropped : used.marks] - (entries, vectors)
+    tape.vectors[: used.vectors - vectors] = tape.vectors[vectors : used.vectors]
+    tape.value[: used.entries - entries] = tape.value[entries : used.entries]
+    index = tape.index[: used.entries - entries]
+    index[:] = tape.index[entries : used.entries]
+    index[index[:, 0] < 0, 1] -= vectors
+    used.entries = used.applied = len(index)
+    used.vectors, used.marks = used.vectors - vectors, marks

@@ -1,0 +1,81 @@
+"""Reviews the tape between steps, remembers the latest repetitions, and chooses the guide."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from .backward import smooth_tape
+from .guide import Guide
+from .kalman import forget, keep_last
+from .learning import Rhythm, Stretch, learn_rhythm, learn_synergy
+from .start import TAPE_STEPS
+from .state import JOINTS, PACE, PHASE
+from .step import DISAGREED, FINISHED, REVIEW_STEPS, Filter, copy_track
+
+_REMEMBERED = 8  # repetitions
+
+
+class Memory:
+    """What has been learnt about a movement. It falls back from rhythm to synergy to nothing as the data objects."""
+
+    def __init__(self) -> None:
+        self._finished: deque[Stretch] = deque(maxlen=_REMEMBERED)
+        self._synergy: Guide | None = None
+        self._given: Guide | None = None
+        self._rhythm: Rhythm | None = None
+        self._since = -math.inf  # when the open repetition began
+
+    def synergy_alone(self) -> "Memory":
+        """A memory for going through the same recording again, which knows from the start how the joints cooperate."""
+        memory = Memory()
+        memory._synergy = memory._given = self._synergy
+        return memory
+
+    def review(self, f: Filter, keep: int = 0) -> None:
+        """Act on the event that the last step ended with. At least `keep` steps stay on the tape, if there is room."""
+        if f.status.event == DISAGREED:
+            self._rhythm, self._synergy = None, self._synergy if self._rhythm else None
+            self.guide(f)
+            return
+        finished = f.status.event == FINISHED
+        if finished or (f.repetition.flags.away and len(self._finished) < 2):
+            self._learn(f, finished)
+        marks = f.free.tape.used.marks
+        if finished or (not f.repetition.flags.away and f.rest.clock.rested > 0.0):
+            self._since = f.log[marks - 1, 0]
+        kept = max(keep, np.count_nonzero(f.log[:marks, 0] > self._since))
+        kept = min(kept, marks) if kept < TAPE_STEPS - REVIEW_STEPS else TAPE_STEPS // 2
+        f.log[:kept] = f.log[marks - kept : marks]
+        keep_last(f.free.tape, kept)
+        keep_last(f.guided.tape, kept)
+        f.status.steps = 0
+
+    def guide(self, f: Filter) -> None:
+        """Give the guided filter the most that is still believed."""
+        guide = self._rhythm.guide if self._rhythm else self._synergy
+        if guide is not None and not f.status.guided:
+            copy_track(f.free, f.guided)
+        f.status.guided = guide is not None
+        if guide is not None:
+            f.learnt.scalars.rate, f.learnt.scalars.pace_drift = guide.scalars.rate, guide.scalars.pace_drift
+            f.learnt.curve[:], f.learnt.spread[:] = guide.curve, guide.spread
+
+    def _learn(self, f: Filter, finished: bool) -> None:
+        start, n = f.chain.start, len(f.chain.start)
+        means, error = smooth_tape(f.free.tape, JOINTS, 2 * n, n)
+        time, rested = f.log[: len(means)].T
+        rows = (time > self._since) & (rested < 1.0)
+        if np.count_nonzero(rows) < 5:
+            return
+        stretch = Stretch(time[rows], means[rows, :n] - start, means[rows, n:], error[rows])
+        if self._given is None or self._synergy is not self._given or len(self._finished) == _REMEMBERED:
+            self._synergy = learn_synergy([*self._finished, stretch], start, f.prior)
+        if finished:
+            self._finished.append(stretch)
+            self._rhythm = learn_rhythm(list(self._finished), start, f.prior)
+        self.guide(f)
+        if finished and self._rhythm:
+            _, origin, period = self._rhythm
+            forget(f.guided.belief, f.guided.tape, PHASE, (f.increment.clock.time - origin) / period, 0.005**2)
+            forget(f.guided.belief, f.guided.tape, PACE, 1.0 / period, (0.01 / period) ** 2)

@@ -1,0 +1,89 @@
+"""The joints at every sample, carried forward from the filter's last step by the sensor's velocity."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...data import Array
+from ...geometry import add, matrix, rotate, scale, subtract, vector
+from ...jit import kernel
+from ...signal.strapdown import GYRO, Increment
+from .guide import Guide
+from .inertial import DOWNWARD, corrected, noise_density, sensor_error
+from .kalman import inner
+from .state import JOINTS, VELOCITY, Track, Tuning
+
+
+class Readout(NamedTuple):
+    position: Array  # (n,)
+    velocity: Array  # (n,)
+    stddev: Array  # (n,)
+    gain: Array  # (n, 6) from an unexpected twist of the sensor to joint velocities
+    spread: Array  # (n, n) work space
+    work: Array  # (n,)
+
+
+def new_readout(start: Array, stddev: float) -> Readout:
+    n = len(start)
+    return Readout(start.copy(), np.zeros(n), np.full(n, stddev), np.zeros((n, 6)), np.zeros((n, n)), np.zeros(n))
+
+
+@kernel
+def _weigh_row(readout: Readout, lever: Array, row: int, variance: float) -> None:
+    """One scalar Kalman update of the joints' velocities, kept as a gain."""
+    spread, work, n = readout.spread, readout.work, len(lever)
+    for i in range(n):
+        work[i] = inner(spread[i], lever)
+    weight = 1.0 / (inner(work, lever) + variance)
+    for k in range(6):
+        unexplained = 1.0 if k == row else 0.0
+        for i in range(n):
+            unexplained -= lever[i] * readout.gain[i, k]
+        for i in range(n):
+            readout.gain[i, k] += weight * work[i] * unexplained
+    for i in range(n):
+        for j in range(n):
+            spread[i, j] -= weight * work[i] * work[j]
+
+
+@kernel
+def restart_readout(
+    readout: Readout, track: Track, jacobian: Array, guide: Guide, increment: Increment, tuning: Tuning
+) -> None:
+    """Start from the filter's joints, with the gain that best turns a twist into their velocities."""
+    x, covariance, n = track.belief.mean, track.belief.covariance, len(readout.position)
+    growth = 2.0 * guide.scalars.rate**3 * increment.clock.span
+    for i in range(n):
+        readout.position[i] = x[JOINTS + i]
+        readout.stddev[i] = math.sqrt(max(covariance[JOINTS + i, JOINTS + i], 0.0))
+        for j in range(n):
+            readout.spread[i, j] = covariance[JOINTS + n + i, JOINTS + n + j] + growth * guide.spread[i, j]
+        for k in range(6):
+            readout.gain[i, k] = 0.0
+    for row in range(6):
+        slack = 5.0 * (tuning.position_slack if row < 3 else tuning.rotation_slack)
+        sensor = covariance[VELOCITY + row, VELOCITY + row] if row < 3 else 0.0
+        noise = noise_density(increment, tuning, row) / increment.clock.period if row >= 3 else 0.0
+        _weigh_row(readout, jacobian[row], row, slack * slack + sensor + noise)
+
+
+@kernel
+def carry_forward(readout: Readout, track: Track, jacobian: Array, increment: Increment, dt: float) -> None:
+    """Take the velocities from the latest sample, and integrate them over the `dt` since the one before."""
+    x, n = track.belief.mean, len(readout.position)
+    _, rotation, gained, _ = corrected(x, matrix(track.rotation), increment)
+    rate = vector(increment.last, GYRO)
+    twist = (
+        *add(add(vector(x, VELOCITY), gained), scale(increment.clock.span, DOWNWARD)),
+        *rotate(rotation, subtract(rate, sensor_error(x, GYRO, rate, 1.0))),
+    )
+    for i in range(n):
+        readout.work[i] = x[JOINTS + n + i]
+    for row in range(6):
+        unexpected = twist[row] - inner(jacobian[row], x[JOINTS + n :])
+        for i in range(n):
+            readout.work[i] += readout.gain[i, row] * unexpected
+    for i in range(n):
+        readout.position[i] += 0.5 * dt * (readout.velocity[i] + readout.work[i])
+        readout.velocity[i] = readout.work[i]

@@ -1,0 +1,69 @@
+"""Tells when the body is at rest: neither turning, accelerating nor moving, as far as the filter can tell."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...data import Array
+from ...geometry import add, matrix, scale, subtract, unrotate, vector
+from ...jit import kernel
+from ...record import Record, record
+from ...signal.strapdown import ACCEL, GYRO, Increment
+from .inertial import DOWNWARD, noise_density, sensor_error
+from .kalman import clear, multiply_sparse
+from .state import ACCEL_BIAS, ACCEL_GAIN, TURN, VELOCITY, Track, Tuning
+
+_SETTLING = 0.19  # s of quiet that make a rest
+_MEMORY = 0.2  # s over which signals are averaged
+_QUIET = 22.0  # chi-squared with six degrees of freedom, exceeded once in a thousand steps
+_STILL = 16.0  # with three
+_SWAY = 3.0  # rad/s: the frequency at which slack is taken to move
+
+
+class Rest(NamedTuple):
+    clock: Record  # quiet: for how long the signals have been, s; rested: for how long the body has rested, or 0
+    average: Array  # (6,) recent acceleration and angular velocity
+
+
+def new_rest() -> Rest:
+    return Rest(record(quiet=_SETTLING, rested=0.0), np.zeros(6))
+
+
+@kernel
+def _uncertainty(track: Track, channel: int, signal: float) -> float:
+    """The variance of what one channel should read at rest."""
+    belief, h = track.belief, track.belief.h
+    h[ACCEL_BIAS + channel], h[ACCEL_GAIN + channel] = 1.0, signal
+    if channel < GYRO:
+        h[TURN], h[TURN + 1] = DOWNWARD[2] * -track.rotation[1, channel], DOWNWARD[2] * track.rotation[0, channel]
+    variance = multiply_sparse(belief.covariance, h, belief.work)
+    clear(h)
+    return variance
+
+
+@kernel
+def detect_rest(rest: Rest, track: Track, increment: Increment, tuning: Tuning) -> None:
+    """Judge the increment that the filter is about to take in."""
+    x, clock, dt = track.belief.mean, rest.clock, increment.clock.span
+    force, turned = vector(increment.total, ACCEL), vector(increment.total, GYRO)
+    weight = unrotate(matrix(track.rotation), scale(dt, DOWNWARD))
+    change = (
+        *add(subtract(force, sensor_error(x, ACCEL, force, dt)), weight),
+        *subtract(turned, sensor_error(x, GYRO, turned, dt)),
+    )
+    window = min(clock.quiet, _MEMORY) + dt
+    now = lately = speed = 0.0
+    for i in range(6):
+        sway = _SWAY * _SWAY * tuning.position_slack if i < GYRO else _SWAY * tuning.rotation_slack
+        known, noise = (
+            _uncertainty(track, i, increment.total[i] / dt) + sway * sway,
+            noise_density(increment, tuning, i),
+        )
+        rest.average[i] += (change[i] - dt * rest.average[i]) / window
+        now += (change[i] / dt) ** 2 / (known + noise / dt)
+        lately += rest.average[i] ** 2 / (known + noise / window)
+    for i in range(VELOCITY, VELOCITY + 3):
+        speed += x[i] * x[i] / (track.belief.covariance[i, i] + (_SWAY * tuning.position_slack) ** 2)
+    quiet = max(now, lately) < _QUIET and increment.clock.missing == 0.0
+    clock.quiet = clock.quiet + dt if quiet else 0.0
+    clock.rested = clock.rested + dt if clock.quiet > _SETTLING and speed < _STILL else 0.0
