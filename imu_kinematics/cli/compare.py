@@ -58,7 +58,7 @@ def command(
     measured = read_trajectory(reference, topic=reference_topic)
     scores = compare(estimated, measured)
     if not any(score.max_error for score in scores.values()) and estimate.samefile(reference):
-        raise InputError(f"This compares {estimate} with itself. Give a reference, or a bag that holds both.")
+        logger.warning("This compares %s with itself. Give a reference, or a bag that holds both.", estimate)
     click.echo(json.dumps(scores_json(scores), indent=2) if as_json else score_table(scores, prismatic))
     if plot:
         from ..evaluation.plot import plot_comparison

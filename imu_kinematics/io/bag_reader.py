@@ -64,7 +64,7 @@ def _stddev(time: Array, names: list[str], known: Array, columns: dict[str, Arra
 
 def _columns(messages: Iterator[Any]) -> tuple[Array, dict[str, Array]]:
     """The stamps of JointState messages, and each joint's positions at them."""
-    time = array("d")
+    time, malformed = array("d"), 0
     layouts: defaultdict[tuple[str, ...], tuple[list[int], array[float]]] = defaultdict(lambda: ([], array("d")))
     for message in messages:
         if len(message.position) == len(message.name):
@@ -72,6 +72,10 @@ def _columns(messages: Iterator[Any]) -> tuple[Array, dict[str, Array]]:
             rows.append(len(time))
             positions.extend(message.position.tolist())
             time.append(_time(message))
+        elif len(message.position):
+            malformed += 1
+    if malformed:
+        logger.warning("%d JointState messages are left out: their names and positions differ in number.", malformed)
     columns: defaultdict[str, Array] = defaultdict(lambda: np.full(len(time), np.nan))
     for names, (rows, positions) in layouts.items():
         for name, column in zip(names, np.reshape(positions, (len(rows), len(names))).T, strict=True):

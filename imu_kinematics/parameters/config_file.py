@@ -13,8 +13,8 @@ from .yaml_file import load_yaml
 FORMAT_VERSION = 1
 
 _SECTION = "ros__parameters"
-_NODE_ONLY = ("use_sim_time", "qos_overrides", "start_type_description_service")
-"""What a ROS parameter file may hold that means nothing away from a node."""
+_NODE_ONLY = ("use_sim_time", "qos_overrides", "start_type_description_service", "tf_rate")
+"""What a ROS parameter file may hold that means nothing away from a node. It is skipped unless it is declared."""
 
 
 def read_config(path: str | os.PathLike[str], declared: Sequence[Parameter], node: str = "estimator_node") -> Settings:
@@ -25,8 +25,9 @@ def read_config(path: str | os.PathLike[str], declared: Sequence[Parameter], nod
     path = Path(path).expanduser()
     document = load_yaml(path)
     settings: Settings = {}
+    skipped = set(_NODE_ONLY) - {parameter.name for parameter in declared}
     try:
-        for section in _sections(_without_version(document), node):
+        for section in _sections(_without_version(document), node, skipped):
             settings |= check(declared, _without_version(section))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -46,7 +47,7 @@ def _without_version(section: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in section.items() if key != "format_version"}
 
 
-def _sections(document: Mapping[str, Any], node: str) -> Iterator[Mapping[str, Any]]:
+def _sections(document: Mapping[str, Any], node: str, skipped: set[str]) -> Iterator[Mapping[str, Any]]:
     """The mappings that apply to `node`, weakest first."""
     by_node: dict[str, dict[str, Any]] = {}
     strays = []
@@ -56,7 +57,7 @@ def _sections(document: Mapping[str, Any], node: str) -> Iterator[Mapping[str, A
             strays.append(name)
             continue
         values = by_node.setdefault(owner.replace(".", "/"), {})
-        if key and key[1:].partition(".")[0] not in _NODE_ONLY:
+        if key and key[1:].partition(".")[0] not in skipped:
             values[key[1:]] = value
     if not by_node:
         yield document

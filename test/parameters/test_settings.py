@@ -100,7 +100,7 @@ def test_a_relative_path_starts_at_the_file(read, tmp_path):
 @pytest.mark.parametrize("owner", ["estimator_node", "/robot/estimator_node", "/**/estimator_node"])
 def test_the_nodes_own_section_overrides_the_wildcard(read, owner):
     text = f"""
-        {owner}: {{ros__parameters: {{link: own, filter: {{noise: 2}}}}}}
+        {owner}: {{ros__parameters: {{link: own, tf_rate: 10.0, filter: {{noise: 2}}}}}}
         /**: {{ros__parameters: {{link: any, method: wflc, use_sim_time: true}}}}
         other_node: {{ros__parameters: {{colour: red}}}}
     """

@@ -1,0 +1,43 @@
+"""`imu-kinematics simulate`."""
+
+from pathlib import Path
+
+import click
+
+from ..simulation.parameters import MOVEMENTS, SENSORS
+from .options import check_data_output, config_option, load_settings, output_option, set_option
+
+
+@click.command("simulate", context_settings={"show_default": True})
+@config_option
+@set_option
+@click.option("--movement", type=click.Choice(list(MOVEMENTS)), default="squat", help="What the joints do.")
+@click.option("--sensor", type=click.Choice(list(SENSORS)), default="mtx", help="Whose errors the IMU has.")
+@click.option("--duration", type=float, default=30.0, metavar="S", help="Length in seconds.")
+@click.option("--rate", type=float, default=100.0, metavar="HZ", help="Samples per second.")
+@click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="The same seed gives the same file.")
+@output_option
+def command(
+    config: Path | None,
+    assignments: tuple[str, ...],
+    movement: str,
+    sensor: str,
+    duration: float,
+    rate: float,
+    seed: int,
+    output: Path,
+) -> None:
+    """Simulate an IMU recording with its true joint angles.
+
+    OUT holds both, so it serves as the INPUT of estimate and as the REFERENCE of compare.
+    """
+    check_data_output(output, config)
+    settings = load_settings(config, assignments)
+
+    from ..io.recording import write_recording
+    from ..model.body import load_body
+    from ..simulation.simulate import simulate
+
+    body = load_body(settings)
+    recording, truth = simulate(body, movement=movement, duration=duration, rate=rate, sensor=sensor, seed=seed)
+    write_recording(output, recording, truth)
