@@ -153,11 +153,11 @@
   <xacro:hinge name="waist_pitch" parent="pelvis" child="torso" xyz="${waist_forward} 0 ${waist_up}"
                axis="0 1 0" lower="-1" upper="90"/>
   <link name="torso">
-    <xacro:solid kg="3.26" xyz="-0.06 0 0.095" x="0.15" y="0.14" z="0.15"/>
+    <xacro:solid kg="2.4" xyz="-0.06 0 0.095" x="0.15" y="0.14" z="0.15"/>
     <xacro:box xyz="-0.03 0 0.03" size="0.074 0.104 0.046" colour="metal"/>
     <xacro:box xyz="-0.03 0 0.104" size="0.096 0.146 0.104" colour="shell"/>
     <xacro:box xyz="0.021 0 0.112" size="0.008 0.096 0.058" colour="blue"/>
-    <xacro:box xyz="-0.113 0 0.105" size="0.07 0.136 0.164" colour="metal"/>
+    <xacro:box xyz="-0.124 0 0.1115" size="0.092 0.136 0.15" colour="metal"/>
   </link>
   <xacro:arm name="left" side="1"/>
   <xacro:arm name="right" side="-1"/>

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -36,13 +35,13 @@ def read_description(path: Path, arguments: Mapping[str, str] | None = None) -> 
 def expand_description(
     content: str | bytes, path: Path | None = None, arguments: Mapping[str, str] | None = None
 ) -> str:
-    """Plain URDF without an encoding declaration. xacro runs if the document declares its namespace."""
+    """Plain URDF without an encoding declaration."""
     source = str(path or "The robot description")
     root = parse_xml(content, source)
     if root.tag != "robot" and not str(root.tag).endswith("}robot"):
         raise InputError(f"{source} starts with <{root.tag}>, not <robot>. Convert SDF or MJCF to URDF first.")
     text = str(etree.tostring(root, encoding="unicode"))
-    if "xacro" not in root.nsmap:
+    if not _needs_xacro(root, text, path):
         return text
     import xacro
 
@@ -57,13 +56,19 @@ def expand_description(
     return str(document.documentElement.toxml())
 
 
+def _needs_xacro(root: Any, text: str, path: Path | None) -> bool:
+    """Plain URDF often keeps xacro's namespace, beside a `$(find ...)` that is meant for a simulator."""
+    named_so = path is not None and path.suffix == ".xacro"
+    return named_so or ("xacro" in root.nsmap and ("<xacro:" in text or "${" in text))
+
+
 @contextmanager
 def _finding_packages(near: Path | None) -> Iterator[None]:
     """Let `$(find package)` work without ROS too. xacro has no option for that."""
     from xacro import substitution_args
 
-    find = partial(package_folder, near=near)
-    original, substitution_args._eval_find = substitution_args._eval_find, lambda package: str(find(package))
+    original = substitution_args._eval_find
+    substitution_args._eval_find = lambda package: str(package_folder(package, near))
     try:
         yield
     finally:

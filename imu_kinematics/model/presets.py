@@ -28,8 +28,8 @@ PRESETS = {
             "left_ankle_pitch": math.radians(-5),
             "left_knee": math.radians(10),
             "left_hip_pitch": math.radians(-5),
-            "left_elbow": math.radians(-40),
-            "right_elbow": math.radians(-40),
+            "left_elbow": math.radians(-70),
+            "right_elbow": math.radians(-70),
         },
     ),
 }

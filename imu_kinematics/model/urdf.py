@@ -1,6 +1,7 @@
 """Read URDF text into a Robot, and refuse what is not a tree of usable joints."""
 
 import io
+import logging
 import math
 from collections import Counter
 from collections.abc import Mapping
@@ -17,6 +18,7 @@ from .description import parse_xml
 from .robot import MOVING_KINDS, Drive, Inertial, Joint, Robot
 from .rotations import pose_matrix
 
+_log = logging.getLogger(__name__)
 _NEEDED = {
     "robot": {"link", "joint"},
     "link": {"inertial"},
@@ -31,6 +33,8 @@ def parse_robot(description: str) -> Robot:
             urdf = URDF.from_xml_string(_essentials(description))
     except Exception as error:  # it raises bare exceptions and assertions
         raise InputError(f"The model is not valid URDF: {' '.join(str(error).split())}") from None
+    if not urdf.links:
+        raise InputError("The model has no links. If this file only defines macros, name the one that uses them.")
     _check_unique("links are called", [link.name for link in urdf.links])
     _check_unique("joints are called", [joint.name for joint in urdf.joints])
     _check_unique("joints have the child link", [joint.child for joint in urdf.joints])
@@ -81,7 +85,7 @@ def _root(links: Mapping[str, Any], joints: Mapping[str, Joint]) -> str:
 
 
 def _pose(origin: Any, owner: str) -> Array:
-    xyz, rpy = ((origin and values) or (0.0, 0.0, 0.0) for values in (origin and origin.xyz, origin and origin.rpy))
+    xyz, rpy = (getattr(origin, part, None) or (0.0, 0.0, 0.0) for part in ("xyz", "rpy"))
     if not np.isfinite([*xyz, *rpy]).all():
         raise InputError(f"The origin of {owner!r} in the model is not finite.")
     return pose_matrix(xyz, rpy)
@@ -99,7 +103,7 @@ def _joint(joint: Any, joints: Mapping[str, Any]) -> Joint:
     axis, drive = np.array([1.0, 0.0, 0.0]), Drive(joint.name)
     if joint.type in MOVING_KINDS:
         axis, drive = np.array(joint.axis or axis, dtype=float), _drive(joint, joints)
-        if not 0 < np.linalg.norm(axis) < math.inf:
+        if axis.shape != (3,) or not 0 < np.linalg.norm(axis) < math.inf:
             raise InputError(
                 f"The {joint.type} joint {joint.name!r} has no usable axis. Give it one, or make it fixed."
             )
@@ -126,7 +130,11 @@ def _drive(joint: Any, joints: Mapping[str, Any]) -> Drive:
         if mimic is None:
             return Drive(joint.name, gain, offset)
         if mimic.joint not in joints or joints[mimic.joint].type not in MOVING_KINDS:
-            raise InputError(f"Joint {joint.name!r} mimics {mimic.joint!r}, which is not a moving joint of the model.")
+            if joint.name == name:
+                _log.warning(
+                    "Joint %s mimics %s, which is no moving joint. Its mimic tag is ignored.", name, mimic.joint
+                )
+            return Drive(joint.name, gain, offset)
         offset += gain * (mimic.offset or 0.0)
         gain *= 1.0 if mimic.multiplier is None else mimic.multiplier
         if not math.isfinite(gain + offset):

@@ -13,7 +13,7 @@ from .movements import Motion, move
 from .parameters import MOVEMENTS, SENSORS
 from .sensors import SENSOR_ERRORS
 
-_MOST_SAMPLES = 10_000_000  # about 3 GB for three joints
+_MOST_SAMPLES = 10_000_000
 
 
 def simulate(
