@@ -7,6 +7,7 @@ from setuptools import setup
 PACKAGE = "imu_kinematics"
 
 setup(
+    python_requires=">=3.10",  # from setup.cfg this would become an object that colcon cannot read
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),

@@ -1,0 +1,45 @@
+"""`imu-kinematics demo`."""
+
+import math
+import signal
+from pathlib import Path
+from tempfile import mkdtemp
+
+import click
+
+from ..ros.main import require_ros
+
+_DURATION = 30.0  # s
+_PAPER_RMSD = {"ankle": 1.0, "knee": 1.4, "hip": 1.3}
+"""Degrees, on a real HOAP-3 (Bonnet et al., 2013)."""
+
+
+@click.command("demo")
+def command() -> None:
+    """Let a simulated HOAP-3 squat through the ROS 2 nodes, and score it.
+
+    The player, the estimator and the comparison run as processes, on the loopback interface and in a ROS domain of
+    their own.
+    """
+    require_ros()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the nodes end with us
+    click.echo(f"Playing {_DURATION:g} s of simulated HOAP-3 squats through three ROS 2 nodes.")
+    click.echo("The first run also compiles the kernels, which can take a minute.")
+
+    from ..evaluation.tables import score_table
+    from ..model.resources import share_folder
+    from ..ros.demo import run_demo
+
+    scores, estimate, reference = run_demo(share_folder("config") / "hoap3.yaml", _DURATION)
+    click.echo(f"\n{score_table(scores)}\n")
+    click.echo("RMSD, deg   here (simulated)   2013 paper (real HOAP-3)")
+    for joint, published in _PAPER_RMSD.items():
+        ours = next(score.rmsd for name, score in scores.items() if joint in name.lower())
+        click.echo(f"{joint:9}   {math.degrees(ours):16.2f}   {published:24.1f}")
+    click.echo("A simulation is the easier task: its links are rigid, and its model is exact.")
+
+    from ..evaluation.plot import plot_comparison
+
+    plot = Path(mkdtemp(prefix="imu-kinematics-"), "demo.png")
+    plot_comparison(estimate, reference, plot)
+    click.echo(f"\nPlot: {plot}")

@@ -1,0 +1,100 @@
+"""IMU samples in; joint states, their standard deviations and TF out."""
+
+from collections.abc import Mapping
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from sensor_msgs.msg import Imu, JointState
+from std_msgs.msg import String
+
+from ..io import topics
+from ..joints.estimator import Estimator
+from ..joints.parameters import ESTIMATOR_PARAMETERS
+from ..parameters.declaration import Parameter
+from . import qos
+from .messages import imu_sample
+from .node import BaseNode
+from .parameters import CONFIG, declare_parameters, given_parameters
+
+if TYPE_CHECKING:
+    from .tf import TfPublisher
+
+PARAMETERS = (
+    CONFIG,
+    Parameter("robot_description", "str", None, "The robot's URDF as text, in place of `model`."),
+    Parameter("tf_rate", "float", 50.0, "Highest rate of /tf; 0 for no TF.", "Hz", (0.0, 1000.0)),
+)
+
+
+class EstimatorNode(BaseNode):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        declared = (*PARAMETERS, *ESTIMATOR_PARAMETERS)
+        given = given_parameters(self, declared, ESTIMATOR_PARAMETERS)
+        settings = declare_parameters(self, declared, given)
+        own = {parameter.name for parameter in PARAMETERS}
+        self._given = {key: value for key, value in given.items() if key not in own}
+        self._tf_rate = settings["tf_rate"]
+        self._estimator: Estimator | None = None
+        if "base_link" in given and not given.keys() & {"model", "robot_description"}:
+            self._description_topic = self.listen(String, "robot_description", self._on_description, qos.latched())
+        else:
+            self._start(settings["robot_description"])
+
+    def reset(self) -> None:
+        if self._estimator:
+            self._estimator.reset()
+
+    def status(self) -> tuple[list[str], Mapping[str, Any]]:
+        if not self._estimator:
+            return ["No model yet: publish robot_description, or set the parameter 'model'."], {}
+        return list(self._estimator.warnings), self._estimator.counts
+
+    def _on_description(self, message: String) -> None:
+        del self.heard[self._description_topic]  # it comes once, so silence is no fault
+        if not self._estimator:
+            self._start(message.data)
+
+    def _start(self, description: str | None) -> None:
+        estimator = self._estimator = Estimator(self._given, robot_description=description)
+        self.get_logger().info("Loading the kernels. The first start compiles them, which can take a minute.")
+        estimator.compile()
+        self._update = estimator.update
+        self._joints = self.create_publisher(JointState, topics.ESTIMATE, qos.outgoing())
+        self._stddev = self.create_publisher(JointState, topics.STDDEV, qos.outgoing())
+        self._joints_message = JointState(name=list(estimator.names))
+        self._stddev_message = JointState(name=list(estimator.names))
+        self._tf = self._tf_publisher(estimator)
+        self.create_publisher(String, topics.DESCRIPTION, qos.latched()).publish(
+            String(data=estimator.body.description)
+        )
+        topic = self.listen(Imu, topics.IMU, self._on_imu)
+        self.get_logger().info(f"Estimating {', '.join(estimator.names)} from {topic}.")  # replay.launch.py awaits this
+
+    def _tf_publisher(self, estimator: Estimator) -> "TfPublisher | None":
+        if not self._tf_rate:
+            return None
+        if not find_spec("tf2_msgs"):
+            self.get_logger().warning(
+                "TF is off, because tf2_msgs is not installed. docs/install.md says how to get it."
+            )
+            return None
+        from .tf import TfPublisher
+
+        return TfPublisher(self, estimator.body, self._tf_rate)
+
+    def _on_imu(self, sample: Imu) -> None:
+        state = self._update(*imu_sample(sample))
+        if state is None:
+            return
+        stamp, joints = sample.header.stamp, self._joints_message
+        joints.header.stamp, joints.position, joints.velocity = stamp, state.position.tolist(), state.velocity.tolist()
+        self._joints.publish(joints)
+        if self._stddev.get_subscription_count():
+            self._stddev_message.header.stamp, self._stddev_message.position = stamp, state.stddev.tolist()
+            self._stddev.publish(self._stddev_message)
+        if self._tf:
+            self._tf.publish(state.time, stamp, state.position)
+
+
+NODE = EstimatorNode

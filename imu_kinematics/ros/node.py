@@ -1,0 +1,149 @@
+"""What every node has: watched inputs, diagnostics, `~/reset`, and a clean end."""
+
+import logging
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.clock import Clock, ClockType
+from rclpy.exceptions import ParameterException
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+from rclpy.qos_overriding_options import InvalidQosOverridesError, QoSOverridingOptions
+from rclpy.task import Future
+from std_srvs.srv import Trigger
+
+from ..errors import InputError
+from . import qos
+
+try:
+    from rclpy.experimental import EventsExecutor as Executor  # a third of the cost per message
+except ImportError:
+    from rclpy.executors import SingleThreadedExecutor as Executor
+
+_SILENCE = 3.0  # s of wall time without a message before a warning
+
+
+class BaseNode(Node):
+    """A subclass gives `reset` and `status`, and may give `finish`. An `InputError` in an input's callback ends it."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, automatically_declare_parameters_from_overrides=True)
+        self.heard: dict[str, float] = {}
+        """When each input topic last had a message, on the monotonic clock."""
+        self._silent: set[str] = set()
+        self._stopping = False
+        self._error: InputError | None = None
+        self._ended: Future = Future()
+        self._wall_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self.create_service(Trigger, "~/reset", self._on_reset)
+        self.every(1.0, self._publish_diagnostics)
+        self.every(0.1, self._end_if_asked)  # also lets Python handle signals while the executor waits in C++
+        logging.getLogger("imu_kinematics").addHandler(_RosLog(self))
+        logging.getLogger("imu_kinematics").propagate = False
+
+    def reset(self) -> None:
+        """Forget everything received so far."""
+        raise NotImplementedError
+
+    def status(self) -> tuple[list[str], Mapping[str, Any]]:
+        """The current warnings, and figures by name."""
+        raise NotImplementedError
+
+    def finish(self) -> None:
+        """Called once, after the last callback."""
+
+    def ready_to_end(self) -> bool:
+        """Asked ten times a second after `stop`, until it is true."""
+        return True
+
+    def every(self, period: float, callback: Callable[[], None]) -> None:
+        """A timer on the wall clock, which runs under simulated time too."""
+        self.create_timer(period, callback, clock=self._wall_clock)
+
+    def listen(self, kind: Any, topic: str, callback: Callable[[Any], None], profile: QoSProfile | None = None) -> str:
+        """Subscribe to an input, with a warning whenever it falls silent. Returns the resolved name."""
+        name, heard, now = self.resolve_topic_name(topic), self.heard, time.monotonic
+
+        def receive(message: Any) -> None:
+            heard[name] = now()
+            try:
+                callback(message)
+            except InputError as error:
+                self._error = self._error or error
+                self.stop()
+
+        options = QoSOverridingOptions.with_default_policies()
+        try:
+            self.create_subscription(kind, topic, receive, profile or qos.incoming(), qos_overriding_options=options)
+        except (InvalidQosOverridesError, ParameterException, RuntimeError, TypeError, ValueError) as error:
+            raise InputError(f"Cannot subscribe to {name}. Check its qos_overrides parameters: {error}") from None
+        heard[name] = now()
+        return name
+
+    def stop(self) -> None:
+        """Ask `run` to return. Safe in a signal handler."""
+        self._stopping = True
+
+    def run(self) -> None:
+        """Serve callbacks until `stop`."""
+        executor = Executor()
+        executor.add_node(self)
+        try:
+            while not self._ended.done():
+                # With no timeout, the EventsExecutor of the Kilted wheels takes a whole core and fires no timer.
+                executor.spin_until_future_complete(self._ended, timeout_sec=3600.0)
+            if self._error:
+                raise self._error
+            self.finish()
+        finally:
+            executor.shutdown()
+            self.destroy_node()
+
+    def _end_if_asked(self) -> None:
+        if self._stopping and not self._ended.done() and self.ready_to_end():
+            self._ended.set_result(None)
+
+    def _on_reset(self, _: Any, response: Any) -> Any:
+        self.reset()
+        response.success = True
+        return response
+
+    def _silences(self) -> list[str]:
+        """A warning per silent input. Each is logged when its silence begins."""
+        warnings = {
+            topic: f"Nothing arrives on {topic}. Check that it is published, or remap it."
+            for topic, heard in self.heard.items()
+            if time.monotonic() - heard > _SILENCE
+        }
+        for topic in warnings.keys() - self._silent:
+            self.get_logger().warning(warnings[topic])
+        self._silent = set(warnings)
+        return list(warnings.values())
+
+    def _publish_diagnostics(self) -> None:
+        findings, figures = self.status()
+        warnings = self._silences() + findings
+        status = DiagnosticStatus(
+            level=DiagnosticStatus.WARN if warnings else DiagnosticStatus.OK,
+            name=self.get_fully_qualified_name().lstrip("/"),
+            message=" ".join(warnings) or "OK",
+            hardware_id="none",
+            values=[KeyValue(key=key, value=str(value)) for key, value in figures.items()],
+        )
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(message)
+
+
+class _RosLog(logging.Handler):
+    """Passes the core's warnings to a node's logger, and so to /rosout."""
+
+    def __init__(self, node: Node) -> None:
+        super().__init__(logging.WARNING)
+        self._logger = node.get_logger()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._logger.warning(record.getMessage())
