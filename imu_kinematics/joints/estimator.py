@@ -65,8 +65,8 @@ class Estimator:
         """Compile or load all kernels now, so that no later sample waits for that. Resets the estimator."""
         start, still = self.body.chain.start, np.zeros(len(self.names))
         time = np.arange(0.0, 4.0, 0.02)
-        accel, gyro = imu_signals(self.body.chain, start, still, still)
-        self.run(Recording(time, np.tile(accel, (len(time), 1)), np.tile(gyro, (len(time), 1))), smooth=True)
+        accel, gyro = (np.full((len(time), 3), signal) for signal in imu_signals(self.body.chain, start, still, still))
+        self.run(Recording(time, accel, gyro), smooth=True)
         self.reset()
 
     def update(self, t: float, accel: ArrayLike, gyro: ArrayLike) -> State | None:
@@ -106,7 +106,7 @@ class Estimator:
         return pieces
 
 
-def _checked(time: ArrayLike, accel: ArrayLike, gyro: ArrayLike) -> Recording:
+def _checked(time: Any, accel: Any, gyro: Any) -> Recording:
     """Samples as the kernels need them: contiguous doubles of matching shapes, in memory of their own."""
     try:
         samples = Recording(*(np.array(values, float, order="C") for values in (time, accel, gyro)))

@@ -37,13 +37,13 @@ def _undo_observation(adjoint: Belief, h: Array, gain: Array, weight: float, wei
 def _undo_shears(adjoint: Belief, tape: Tape, last: int) -> int:
     """l = F^T l and L = F^T L F for the run of shears that ends at `last`; returns the entry before the run."""
     first = last
-    while first > 0 and tape.index[first - 1, 0] >= 0:
+    while first > 0 and tape.where[first - 1, 0] >= 0:
         first -= 1
     for k in range(last, first - 1, -1):
-        adjoint.mean[tape.index[k, 1]] += tape.value[k, 0] * adjoint.mean[tape.index[k, 0]]
+        adjoint.mean[tape.where[k, 1]] += tape.value[k, 0] * adjoint.mean[tape.where[k, 0]]
     for side in range(2):
         for k in range(last, first - 1, -1):
-            add_row(adjoint.covariance, tape.index[k, 1], tape.index[k, 0], tape.value[k, 0])
+            add_row(adjoint.covariance, tape.where[k, 1], tape.where[k, 0], tape.value[k, 0])
         if side == 0:
             transpose_in_place(adjoint.covariance)
     return first - 1
@@ -64,7 +64,7 @@ def _read_mark(adjoint: Belief, vectors: Array, first: int, start: int, mean: Ar
 def _run_backward(adjoint: Belief, tape: Tape, start: int, means: Array, covariances: Array) -> None:
     k, marks = tape.used.entries - 1, len(means)
     while marks > 0:
-        kind, first = tape.index[k, 0], tape.index[k, 1]
+        kind, first = tape.where[k, 0], tape.where[k, 1]
         if kind == OBSERVATION:
             _undo_observation(adjoint, tape.vectors[first], tape.vectors[first + 1], tape.value[k, 0], tape.value[k, 1])
         elif kind == MARK:

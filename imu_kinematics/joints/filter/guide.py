@@ -16,7 +16,6 @@ from .kalman import Belief, Tape, add_outer, clear, shear
 from .state import JOINTS, PACE, PHASE
 
 HARMONICS = 5
-_CREEP = 0.004  # rad/sqrt(s): how far joints may move when a rest has only just begun
 
 
 class Guide(NamedTuple):
@@ -43,6 +42,13 @@ def _curve_at(curve: Array, joint: int, cosine: float, sine: float) -> tuple[flo
         slope += speed * (b * c - a * s)
         bend -= speed * speed * (a * c + b * s)
     return value, slope, bend
+
+
+@kernel
+def expected_acceleration(guide: Guide, x: Array, joint: int) -> float:
+    """Of the mean curve, at the state's phase."""
+    turn = 2.0 * math.pi * x[PHASE]
+    return _curve_at(guide.curve, joint, math.cos(turn), math.sin(turn))[2] * x[PACE] * x[PACE]
 
 
 @kernel
@@ -91,12 +97,12 @@ def move_joints(belief: Belief, tape: Tape, guide: Guide, dt: float, resting: bo
 
 
 @kernel
-def add_joint_noise(belief: Belief, guide: Guide, dt: float, rested: float) -> None:
-    """The process noise that goes with `move_joints`; `rested` is how long the present rest has lasted, s."""
+def add_joint_noise(belief: Belief, guide: Guide, dt: float, creep: float) -> None:
+    """The process noise that goes with `move_joints`; at rest, the joints only `creep`, rad^2/s."""
     covariance, n = belief.covariance, len(guide.spread)
-    if rested > 0.0:
+    if creep > 0.0:
         for i in range(n):
-            covariance[JOINTS + i, JOINTS + i] += dt * (_CREEP / (1.0 + rested)) ** 2
+            covariance[JOINTS + i, JOINTS + i] += dt * creep
         return
     rate = guide.scalars.rate
     u, decay = rate * dt, math.exp(-2.0 * rate * dt)

@@ -18,7 +18,7 @@ OBSERVATION, MARK = -1, -2  # in place of a shear's target
 
 class Tape(NamedTuple):
     used: Record  # entries, vectors, marks; `applied`: the entries that the covariance has seen
-    index: NDArray[np.int32]  # (entries, 2): a shear's target and source; or a kind, and its first row in `vectors`
+    where: NDArray[np.int32]  # (entries, 2): a shear's target and source; or a kind, and its first row in `vectors`
     value: Array  # (entries, 2): a shear's factor; or an observation's 1 / S and innovation / S
     vectors: Array  # (vectors, size): an observation's h and gain; a mark's mean and rows of the covariance
     marks: NDArray[np.int64]  # (marks, 2): entries and vectors used up to and including each mark
@@ -99,7 +99,7 @@ def clear(values: Array) -> None:
 def shear(tape: Tape, target: int, source: int, factor: float) -> None:
     """Queue error[target] += factor * error[source]. The caller moves the mean; `propagate` moves the covariance."""
     k = tape.used.entries
-    tape.index[k, 0], tape.index[k, 1], tape.value[k, 0] = target, source, factor
+    tape.where[k, 0], tape.where[k, 1], tape.value[k, 0] = target, source, factor
     tape.used.entries += 1
 
 
@@ -108,7 +108,7 @@ def propagate(covariance: Array, tape: Tape) -> None:
     """P = F P F^T, where F is the product of the queued shears."""
     for side in range(2):
         for k in range(tape.used.applied, tape.used.entries):
-            add_row(covariance, tape.index[k, 0], tape.index[k, 1], tape.value[k, 0])
+            add_row(covariance, tape.where[k, 0], tape.where[k, 1], tape.value[k, 0])
         if side == 0:
             transpose_in_place(covariance)
     tape.used.applied = tape.used.entries
@@ -176,8 +176,8 @@ def keep_last(tape: Tape, marks: int) -> None:
     tape.marks[:marks] = tape.marks[dropped : used.marks] - (entries, vectors)
     tape.vectors[: used.vectors - vectors] = tape.vectors[vectors : used.vectors]
     tape.value[: used.entries - entries] = tape.value[entries : used.entries]
-    index = tape.index[: used.entries - entries]
-    index[:] = tape.index[entries : used.entries]
+    index = tape.where[: used.entries - entries]
+    index[:] = tape.where[entries : used.entries]
     index[index[:, 0] < 0, 1] -= vectors
     used.entries = used.applied = len(index)
     used.vectors, used.marks = used.vectors - vectors, marks

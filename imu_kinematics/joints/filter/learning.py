@@ -9,6 +9,7 @@ from ...data import Array
 from ...record import record
 from .guide import HARMONICS, Guide, steady_guide
 
+_NOVELTY = 0.05  # by which share of its size the second repetition may differ from the first; later ones less
 _UNEVEN = 0.05  # scatter of the period, as a share of it, beyond which there is no rhythm
 _UNLIKE = 0.2  # the same for what the rhythm leaves unexplained, as a share of the movement
 
@@ -36,6 +37,7 @@ def learn_synergy(stretches: Sequence[Stretch], start: Array, prior: Guide) -> G
     moment, mean_error = (displacement.T * weights) @ displacement, np.tensordot(weights, error, 1)
     spread = _without_error(moment, mean_error, len(stretches), prior.spread)
     mean = spread @ np.linalg.solve(spread + mean_error, weights @ displacement)
+    spread += np.eye(len(start)) * np.trace(moment) * _NOVELTY**2 / len(stretches) ** 2
     rate = np.sqrt(weights @ np.sum(velocity**2, axis=1) / np.trace(moment))
     return steady_guide(start + mean, spread, min(max(rate, 1.0), 6.0))
 
@@ -59,6 +61,9 @@ def learn_rhythm(repetitions: Sequence[Stretch], start: Array, prior: Guide) -> 
         return None
     basis = _basis(phase[used])
     curve = np.linalg.solve(basis.T @ basis + 1e-3 * np.eye(basis.shape[1]), basis.T @ displacement[used])
+    unexplained = np.sum((displacement[used] - basis @ curve) ** 2) / len(basis)
+    power = np.sum(curve[1:].reshape(HARMONICS, -1) ** 2, axis=1).repeat(2)[:, None]
+    curve[1:] *= power**2 / (power**2 + unexplained**2)  # a harmonic as weak as the errors is likely one of them
     residual = displacement[used] - basis @ curve
     moment = residual.T @ residual / len(residual) * count / (count - 1)
     if np.trace(moment) > _UNLIKE**2 * displacement[used].var(axis=0).sum():

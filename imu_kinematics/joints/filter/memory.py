@@ -13,7 +13,7 @@ from .start import TAPE_STEPS
 from .state import JOINTS, PACE, PHASE
 from .step import DISAGREED, FINISHED, REVIEW_STEPS, Filter, copy_track
 
-_REMEMBERED = 8  # repetitions
+_REMEMBERED = 12  # repetitions
 
 
 class Memory:
@@ -22,14 +22,14 @@ class Memory:
     def __init__(self) -> None:
         self._finished: deque[Stretch] = deque(maxlen=_REMEMBERED)
         self._synergy: Guide | None = None
-        self._given: Guide | None = None
+        self._settled_until = -math.inf
         self._rhythm: Rhythm | None = None
         self._since = -math.inf  # when the open repetition began
 
-    def synergy_alone(self) -> "Memory":
-        """A memory for going through the same recording again, which knows from the start how the joints cooperate."""
+    def foresight(self, until: float) -> "Memory":
+        """A memory for going through the same samples again, which keeps today's lessons until the time `until`."""
         memory = Memory()
-        memory._synergy = memory._given = self._synergy
+        memory._synergy, memory._rhythm, memory._settled_until = self._synergy, self._rhythm, until
         return memory
 
     def review(self, f: Filter, keep: int = 0) -> None:
@@ -44,14 +44,14 @@ class Memory:
         marks = f.free.tape.used.marks
         if finished or (not f.repetition.flags.away and f.rest.clock.rested > 0.0):
             self._since = f.log[marks - 1, 0]
-        kept = max(keep, np.count_nonzero(f.log[:marks, 0] > self._since))
+        kept = max(keep, int(np.count_nonzero(f.log[:marks, 0] > self._since)))
         kept = min(kept, marks) if kept < TAPE_STEPS - REVIEW_STEPS else TAPE_STEPS // 2
         f.log[:kept] = f.log[marks - kept : marks]
         keep_last(f.free.tape, kept)
         keep_last(f.guided.tape, kept)
         f.status.steps = 0
 
-    def guide(self, f: Filter) -> None:
+    def guide(self, f: Filter, set_phase: bool = False) -> None:
         """Give the guided filter the most that is still believed."""
         guide = self._rhythm.guide if self._rhythm else self._synergy
         if guide is not None and not f.status.guided:
@@ -60,6 +60,10 @@ class Memory:
         if guide is not None:
             f.learnt.scalars.rate, f.learnt.scalars.pace_drift = guide.scalars.rate, guide.scalars.pace_drift
             f.learnt.curve[:], f.learnt.spread[:] = guide.curve, guide.spread
+        if set_phase and self._rhythm:
+            _, origin, period = self._rhythm
+            forget(f.guided.belief, f.guided.tape, PHASE, (f.increment.clock.time - origin) / period, 0.005**2)
+            forget(f.guided.belief, f.guided.tape, PACE, 1.0 / period, (0.01 / period) ** 2)
 
     def _learn(self, f: Filter, finished: bool) -> None:
         start, n = f.chain.start, len(f.chain.start)
@@ -69,13 +73,11 @@ class Memory:
         if np.count_nonzero(rows) < 5:
             return
         stretch = Stretch(time[rows], means[rows, :n] - start, means[rows, n:], error[rows])
-        if self._given is None or self._synergy is not self._given or len(self._finished) == _REMEMBERED:
+        settled = time[-1] < self._settled_until and self._synergy is not None
+        if not settled:
             self._synergy = learn_synergy([*self._finished, stretch], start, f.prior)
         if finished:
             self._finished.append(stretch)
-            self._rhythm = learn_rhythm(list(self._finished), start, f.prior)
-        self.guide(f)
-        if finished and self._rhythm:
-            _, origin, period = self._rhythm
-            forget(f.guided.belief, f.guided.tape, PHASE, (f.increment.clock.time - origin) / period, 0.005**2)
-            forget(f.guided.belief, f.guided.tape, PACE, 1.0 / period, (0.01 / period) ** 2)
+            if not (settled and self._rhythm):
+                self._rhythm = learn_rhythm(list(self._finished), start, f.prior)
+        self.guide(f, set_phase=finished)

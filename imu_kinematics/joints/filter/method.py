@@ -50,11 +50,11 @@ class FilterMethod:
         return Trajectory(samples.time, self._body.names, *out)
 
     def smooth(self, recording: Recording) -> Trajectory:
-        self.process(recording[: np.searchsorted(recording.time, recording.time[0] + Smoother.REHEARSAL)])
-        rehearsed = self._memory
+        rehearsal = recording[: np.searchsorted(recording.time, recording.time[0] + Smoother.REHEARSAL)]
+        self.process(rehearsal)
+        foresight = self._memory.foresight(rehearsal.time[-1])
         self.reset()
-        self._smoother = Smoother()
-        self._memory = rehearsed.synergy_alone()
+        self._memory, self._smoother = foresight, Smoother()
         live = self.process(recording)
         return self._smoother.finish(self._filter, live) if self._filter else live
 
@@ -70,13 +70,13 @@ class FilterMethod:
             )
             self._filter = new_filter(self._body.chain, self._tuning, first, self._smoother is not None)
             self._findings = _check_gravity(gravity_at_start(self._filter.home), first.accel.mean(axis=0))
-            self._memory.guide(self._filter)
+            self._memory.guide(self._filter, set_phase=True)
         return taken
 
 
 def _tuning(settings: Mapping[str, Any]) -> Tuning:
     values = {name: settings[f"filter.{name}"] for name in Tuning._fields if f"filter.{name}" in settings}
-    return Tuning(**values)._replace(**({} if settings["filter.returns_to_start"] else {"return_tolerance": math.inf}))
+    return Tuning(**values)
 
 
 def _check_gravity(expected: Array, measured: Array) -> list[str]:

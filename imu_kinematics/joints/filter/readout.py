@@ -9,7 +9,7 @@ from ...data import Array
 from ...geometry import add, matrix, rotate, scale, subtract, vector
 from ...jit import kernel
 from ...signal.strapdown import GYRO, Increment
-from .guide import Guide
+from .guide import Guide, expected_acceleration
 from .inertial import DOWNWARD, corrected, noise_density, sensor_error
 from .kalman import inner
 from .state import JOINTS, VELOCITY, Track, Tuning
@@ -19,6 +19,8 @@ class Readout(NamedTuple):
     position: Array  # (n,)
     velocity: Array  # (n,)
     stddev: Array  # (n,)
+    expected: Array  # (n,) velocities, by the guide alone
+    acceleration: Array  # (n,) by the guide alone
     gain: Array  # (n, 6) from an unexpected twist of the sensor to joint velocities
     spread: Array  # (n, n) work space
     work: Array  # (n,)
@@ -26,7 +28,16 @@ class Readout(NamedTuple):
 
 def new_readout(start: Array, stddev: float) -> Readout:
     n = len(start)
-    return Readout(start.copy(), np.zeros(n), np.full(n, stddev), np.zeros((n, 6)), np.zeros((n, n)), np.zeros(n))
+    return Readout(
+        start.copy(),
+        np.zeros(n),
+        np.full(n, stddev),
+        np.zeros(n),
+        np.zeros(n),
+        np.zeros((n, 6)),
+        np.zeros((n, n)),
+        np.zeros(n),
+    )
 
 
 @kernel
@@ -49,13 +60,14 @@ def _weigh_row(readout: Readout, lever: Array, row: int, variance: float) -> Non
 
 @kernel
 def restart_readout(
-    readout: Readout, track: Track, jacobian: Array, guide: Guide, increment: Increment, tuning: Tuning
+    readout: Readout, track: Track, jacobian: Array, guide: Guide, increment: Increment, tuning: Tuning, resting: bool
 ) -> None:
     """Start from the filter's joints, with the gain that best turns a twist into their velocities."""
     x, covariance, n = track.belief.mean, track.belief.covariance, len(readout.position)
-    growth = 2.0 * guide.scalars.rate**3 * increment.clock.span
+    growth = 0.0 if resting else 2.0 * guide.scalars.rate**3 * increment.clock.span
     for i in range(n):
-        readout.position[i] = x[JOINTS + i]
+        readout.position[i], readout.expected[i] = x[JOINTS + i], x[JOINTS + n + i]
+        readout.acceleration[i] = 0.0 if resting else expected_acceleration(guide, x, i)
         readout.stddev[i] = math.sqrt(max(covariance[JOINTS + i, JOINTS + i], 0.0))
         for j in range(n):
             readout.spread[i, j] = covariance[JOINTS + n + i, JOINTS + n + j] + growth * guide.spread[i, j]
@@ -79,9 +91,10 @@ def carry_forward(readout: Readout, track: Track, jacobian: Array, increment: In
         *rotate(rotation, subtract(rate, sensor_error(x, GYRO, rate, 1.0))),
     )
     for i in range(n):
-        readout.work[i] = x[JOINTS + n + i]
+        readout.expected[i] += dt * readout.acceleration[i]
+        readout.work[i] = readout.expected[i]
     for row in range(6):
-        unexpected = twist[row] - inner(jacobian[row], x[JOINTS + n :])
+        unexpected = twist[row] - inner(jacobian[row], readout.expected)
         for i in range(n):
             readout.work[i] += readout.gain[i, row] * unexpected
     for i in range(n):

@@ -16,7 +16,6 @@ class Smoother:
 
     def __init__(self) -> None:
         self._pieces: list[Array] = []  # rows of time, positions, velocities, variances
-        self._unsound = False  # the guide failed in this repetition
 
     def collect(self, f: Filter) -> int:
         """Smooth what is on the tape; returns how many steps should stay on it for the next pass."""
@@ -26,7 +25,8 @@ class Smoother:
             guided = f.guided.tape.used.marks if f.status.guided else 0
             parts = [smooth_tape(f.guided.tape, JOINTS, 2 * n, n)] if guided else []
             if guided < marks:
-                parts.insert(0, tuple(part[: marks - guided] for part in smooth_tape(f.free.tape, JOINTS, 2 * n, n)))
+                means, covariances = smooth_tape(f.free.tape, JOINTS, 2 * n, n)
+                parts.insert(0, (means[: marks - guided], covariances[: marks - guided]))
             means, covariances = map(np.concatenate, zip(*parts, strict=True))
             if self._pieces:
                 self._pieces[-1] = self._pieces[-1][self._pieces[-1][:, 0] < f.log[0, 0]]
@@ -34,7 +34,7 @@ class Smoother:
         return TAPE_STEPS // 4
 
     def finish(self, f: Filter, live: Trajectory) -> Trajectory:
-        """The smoothed joints at the live estimate's samples, which fill in before the first step and after the last."""
+        """The smoothed joints at the live estimate's stamps; before the first step and after the last, its own."""
         from scipy.interpolate import CubicSpline
 
         f.status.event = FINISHED
@@ -43,7 +43,7 @@ class Smoother:
         if len(steps) < 2 or live.velocity is None or live.stddev is None:
             return live
         time, (position, _, variance) = steps[:, 0], np.split(steps[:, 1:], 3, axis=1)
-        rows = slice(*np.searchsorted(live.time, time[[0, -1]]) + (0, 1))
+        rows = slice(np.searchsorted(live.time, time[0]), np.searchsorted(live.time, time[-1], "right"))
         spline = CubicSpline(time, position)
         live.position[rows] = np.clip(spline(live.time[rows]), f.chain.lower, f.chain.upper)
         live.velocity[rows] = spline(live.time[rows], 1)

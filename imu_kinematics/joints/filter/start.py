@@ -19,8 +19,8 @@ from .tie import Tangent, new_tangent
 START_UP = 0.095  # s
 TAPE_STEPS = 600
 START_TOLERANCE = 0.001  # rad, on the start pose that the user states
-_WIDEST = 0.6  # rad or m: the spread of a joint about which nothing is known
-_RATE = 2.5  # 1/s
+_WIDEST = 0.5  # rad or m: the spread of a joint about which nothing is known
+_RATE = 1.5  # 1/s
 
 
 def prior_guide(chain: Chain) -> Guide:
@@ -65,7 +65,7 @@ def _new_track(home: Tangent, tuning: Tuning, offset: Array, steps: int) -> Trac
     belief.mean[state.POSITION : state.POSITION + 3] = home.position
     belief.mean[JOINTS : JOINTS + n] = home.joints
     stddev = np.zeros(len(belief.mean))
-    for index, value in {
+    uncertainties: dict[int, float | Array] = {
         state.POSITION: 0.01,  # the first tie to the chain settles position and orientation
         state.TURN: 0.1,
         state.VELOCITY: 0.001 + tuning.position_slack,
@@ -75,9 +75,10 @@ def _new_track(home: Tangent, tuning: Tuning, offset: Array, steps: int) -> Trac
         state.GYRO_GAIN: tuning.gyro_gain,
         state.SLACK: tuning.position_slack,
         state.SLACK + 3: tuning.rotation_slack,
-    }.items():
+    }
+    for index, value in uncertainties.items():
         stddev[index : index + 3] = value
     stddev[JOINTS : JOINTS + n] = START_TOLERANCE
     belief.covariance[:] = np.diag(stddev**2)
-    tape = new_tape(len(stddev), steps, entries_per_mark=70 + 14 * n, vectors_per_mark=13 + 4 * n)
+    tape = new_tape(len(stddev), steps, entries_per_mark=70 + 14 * n, vectors_per_mark=19 + 5 * n)
     return Track(belief, tape, home.rotation.copy())

@@ -35,9 +35,10 @@ class Tuning(NamedTuple):
     gyro_bias: float
     position_slack: float
     rotation_slack: float
-    return_tolerance: float  # infinite if the movement does not return to its start pose
+    returns_to_start: bool
+    return_tolerance: float
     accel_gain: float = 0.005
     gyro_gain: float = 0.005
-    accel_drift: float = 3e-4  # of the bias, per root second
+    accel_drift: float = 2e-3  # of the bias, per root second
     gyro_drift: float = 3e-5
     slack_time: float = 1.0  # s, for which slack persists

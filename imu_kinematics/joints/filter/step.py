@@ -19,7 +19,7 @@ from .guide import Guide, add_joint_noise, move_joints
 from .inertial import add_sensor_noise, apply_turn, move_sensor
 from .kalman import mark, propagate, rewind
 from .readout import Readout, carry_forward, restart_readout
-from .repetition import Repetition, anchor, follow, is_home
+from .repetition import GOING, PASSED, STOPPED, Repetition, anchor, follow, is_home, pass_through
 from .rest import Rest, detect_rest
 from .state import JOINTS, POSITION, TURN, Track, Tuning
 from .tie import Tangent, linearise, respect_limits, tie_to_chain
@@ -27,7 +27,8 @@ from .tie import Tangent, linearise, respect_limits, tie_to_chain
 STEP = 0.035  # s; the filters step at the first sample after this much time
 REVIEW_STEPS = 75  # the longest run of steps before what is on the tape is reviewed
 NOTHING, REVIEW, FINISHED, DISAGREED = range(4)  # what a step can end with
-_AGREEMENT = 4.0  # of the free filter's standard deviations
+_AGREEMENT = 3.5  # of the free filter's standard deviations
+_USUAL_MISFIT = 2.0  # about the mean of the largest of three squared standard normal deviates
 _MOST_DOUBT = 1e4
 
 
@@ -50,13 +51,13 @@ class Filter(NamedTuple):
 
 
 @kernel
-def _predict(track: Track, guide: Guide, increment: Increment, tuning: Tuning, doubt: Record, rested: float) -> None:
+def _predict(track: Track, guide: Guide, increment: Increment, tuning: Tuning, doubt: Record, creep: float) -> None:
     elapsed = increment.clock.span + increment.clock.missing
     to_world = move_sensor(track, increment, tuning)
-    move_joints(track.belief, track.tape, guide, min(elapsed, 2.0), rested > 0.0)
+    move_joints(track.belief, track.tape, guide, min(elapsed, 2.0), creep > 0.0)
     propagate(track.belief.covariance, track.tape)
     add_sensor_noise(track.belief.covariance, to_world, increment, tuning, doubt)
-    add_joint_noise(track.belief, guide, min(elapsed, 2.0), rested)
+    add_joint_noise(track.belief, guide, min(elapsed, 2.0), creep)
 
 
 @kernel
@@ -71,7 +72,7 @@ def _correct(track: Track, tangent: Tangent, lower: Array, upper: Array) -> tupl
 @kernel
 def _revise(doubt: float, misfit: float, dt: float) -> float:
     """Doubt grows while innovations are larger than they should be, and fades while they are not."""
-    excess = min(misfit, 30.0) - 4.0
+    excess = min(misfit, 30.0) - _USUAL_MISFIT
     return min(max(doubt * math.exp(dt * (2.0 * excess if excess > 0.0 else 0.1 * excess)), 1.0), _MOST_DOUBT)
 
 
@@ -106,29 +107,39 @@ def _step(f: Filter) -> int:
 
     detect_rest(f.rest, f.free, increment, tuning)
     rested = f.rest.clock.rested
-    finished = follow(f.repetition, best, chain.start, tuning, rested > 0.0)
+    progress = follow(f.repetition, readout, f.free, f.home, tuning, rested > 0.0)
     linearise(f.tangent, chain, readout.position, best.belief.covariance)
     for k in range(count):
-        _predict(tracks[k], guides[k], increment, tuning, f.doubt, rested)
+        _predict(tracks[k], guides[k], increment, tuning, f.doubt, f.rest.clock.creep)
 
     settled = rested > 0.0 and not was_resting and not f.repetition.flags.away
-    anchored = (finished or settled) and is_home(f.repetition, f.free, f.home, tuning)
+    anchored = (progress == STOPPED or settled) and is_home(f.repetition, f.free, f.home, tuning)
     for k in range(count):
         if anchored:
-            anchor(tracks[k], chain.start, f.repetition.furthest, tuning.return_tolerance)
+            anchor(tracks[k], f.home, f.repetition.furthest, tuning)
+        if progress == PASSED and tuning.returns_to_start:
+            pass_through(tracks[k], chain.start, readout.velocity, tuning.return_tolerance)
         position, rotation = _correct(tracks[k], f.home if anchored else f.tangent, chain.lower, chain.upper)
         if k == 0:
             f.doubt.position = _revise(f.doubt.position, position, dt)
             f.doubt.rotation = _revise(f.doubt.rotation, rotation, dt)
     f.log[f.free.tape.used.marks - 1, 0], f.log[f.free.tape.used.marks - 1, 1] = increment.clock.time, rested
 
-    disagreed = status.guided and not _agree(f.free, f.guided, len(chain.start))
+    disagreed = status.guided and (increment.clock.missing > 0.0 or not _agree(f.free, f.guided, len(chain.start)))
     if disagreed:
         copy_track(f.free, f.guided)
-    restart_readout(readout, best, f.tangent.jacobian, guides[count - 1], increment, tuning)
+    restart_readout(readout, best, f.tangent.jacobian, guides[count - 1], increment, tuning, rested > 0.0)
     restart(increment)
     status.steps += 1
-    return FINISHED if finished else DISAGREED if disagreed else REVIEW if status.steps >= REVIEW_STEPS else NOTHING
+    return (
+        FINISHED
+        if progress != GOING
+        else DISAGREED
+        if disagreed
+        else REVIEW
+        if status.steps >= REVIEW_STEPS
+        else NOTHING
+    )
 
 
 @kernel

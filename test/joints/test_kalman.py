@@ -1,0 +1,66 @@
+"""The shear-and-tape filter and its backward pass, against the textbook's dense matrices."""
+
+import numpy as np
+import pytest
+from scipy.linalg import expm
+
+from imu_kinematics.joints.filter import kalman
+from imu_kinematics.joints.filter.backward import smooth_tape
+from imu_kinematics.joints.filter.guide import add_joint_noise, move_joints, steady_guide
+from imu_kinematics.joints.filter.state import JOINTS
+
+SIZE, STEPS = 4, 12
+
+
+@pytest.fixture
+def run():
+    """A random linear system through the filter; with the Rauch-Tung-Striebel means and covariances."""
+    rng = np.random.default_rng(0)
+    belief, tape = kalman.new_belief(SIZE), kalman.new_tape(SIZE, STEPS, 10, 10)
+    belief.covariance[:] = p = np.eye(SIZE)
+    x, steps = np.zeros(SIZE), []
+    for _ in range(STEPS):
+        f = np.eye(SIZE)
+        for target, source in rng.integers(SIZE, size=(5, 2)):
+            factor = rng.normal(0, 0.3)
+            f[target] += factor * f[source]
+            belief.mean[target] += factor * belief.mean[source]
+            kalman.shear(tape, target, source, factor)
+        kalman.propagate(belief.covariance, tape)
+        belief.covariance[:] += 0.1 * np.eye(SIZE)
+        belief.h[:] = h = rng.normal(size=SIZE)
+        kalman.observe(belief, tape, z := rng.normal(), 0.2)
+        kalman.mark(belief, tape, 0, SIZE)
+        predicted, spread = f @ x, f @ p @ f.T + 0.1 * np.eye(SIZE)
+        gain = spread @ h / (h @ spread @ h + 0.2)
+        x, p = predicted + gain * (z - h @ predicted), spread - np.outer(gain, h @ spread)
+        steps.append((f, predicted, spread, x, p))
+    means, covariances = [x], [p]
+    for (*_, x, p), (f, predicted, spread, *_) in zip(steps[-2::-1], steps[:0:-1], strict=True):
+        gain = p @ f.T @ np.linalg.inv(spread)
+        means.insert(0, x + gain @ (means[0] - predicted))
+        covariances.insert(0, p + gain @ (covariances[0] - spread) @ gain.T)
+    return tape, np.array(means), np.array(covariances)
+
+
+@pytest.mark.parametrize("kept", [STEPS, 5])
+def test_backward_pass_equals_rauch_tung_striebel(run, kept):
+    tape, means, covariances = run
+    kalman.keep_last(tape, kept)
+    smoothed = smooth_tape(tape, 0, SIZE, SIZE)
+    np.testing.assert_allclose(smoothed[0], means[-kept:], atol=1e-9)
+    np.testing.assert_allclose(smoothed[1], covariances[-kept:], atol=1e-9)
+
+
+def test_joints_move_as_the_oscillator_and_keep_its_stationary_spread():
+    rate, dt, spread = 3.0, 0.2, 0.7
+    belief, tape = kalman.new_belief(JOINTS + 2), kalman.new_tape(JOINTS + 2, 1, 20, 1)
+    stationary = np.diag([spread, rate**2 * spread])
+    belief.mean[JOINTS:], belief.covariance[JOINTS:, JOINTS:] = (1.5, -2.0), stationary
+    guide = steady_guide(np.array([0.5]), np.array([[spread]]), rate)
+    move_joints(belief, tape, guide, dt, False)
+    kalman.propagate(belief.covariance, tape)
+    add_joint_noise(belief, guide, dt, 0.0)
+    expected = expm(dt * np.array([[0, 1], [-(rate**2), -2 * rate]])) @ (1.0, -2.0) + (0.5, 0.0)
+    np.testing.assert_allclose(belief.mean[JOINTS:], expected)
+    np.testing.assert_allclose(belief.covariance[JOINTS:, JOINTS:], stationary, atol=1e-12)
