@@ -18,7 +18,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 def generate_launch_description():
     bag, speed = LaunchConfiguration("bag"), LaunchConfiguration("speed")
-    play = ExecuteProcess(cmd=["ros2", "bag", "play", bag, "--rate", speed, "--delay", "2", "--clock"], output="screen")
+    play = ExecuteProcess(cmd=["ros2", "bag", "play", bag, "--rate", speed, "--delay", "4", "--clock"], output="screen")
     description = ParameterValue(Command(["xacro '", LaunchConfiguration("urdf"), "'"]), value_type=str)
 
     def play_when_ready(output):  # the estimator's first start compiles its kernels, so no fixed delay would do

@@ -7,11 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from sensor_msgs.msg import JointState
+from std_msgs.msg import String
 
+from ..errors import InputError
 from ..evaluation.matching import Match, Matcher
 from ..evaluation.tables import score_table, scores_json
 from ..io import topics
 from ..io.output import check_output, whole
+from ..model.urdf import parse_robot
 from ..parameters.declaration import Parameter
 from . import qos
 from .messages import time_message, time_of
@@ -35,6 +38,8 @@ class ComparisonNode(BaseNode):
         self._unmatched = self._restarts = 0
         self._deadline: float | None = None
         self._errors = self.create_publisher(JointState, topics.JOINT_ERROR, qos.outgoing())
+        self._prismatic: set[str] = set()
+        self.create_subscription(String, topics.DESCRIPTION, self._on_description, qos.latched())
         self.listen(JointState, topics.ESTIMATE, self._on_estimate)
         self.listen(JointState, topics.REFERENCE, self._on_reference)
 
@@ -62,12 +67,20 @@ class ComparisonNode(BaseNode):
     def finish(self) -> None:
         scores = self._matcher.scores()
         if scores:
-            self.get_logger().info(f"Scores:\n{score_table(scores)}")
+            self.get_logger().info(f"Scores:\n{score_table(scores, self._prismatic)}")
         else:
             self.get_logger().warning(f"Nothing was scored. {self._matcher.mismatch() or 'An input never arrived.'}")
         if self._results:
             with whole(self._results) as scratch:
                 scratch.write_text(json.dumps(scores_json(scores), indent=2) + "\n")
+
+    def _on_description(self, message: String) -> None:
+        try:
+            joints = parse_robot(message.data).joints
+        except InputError as error:
+            self.get_logger().warning(f"The table will show every joint as an angle. {error}")
+            return
+        self._prismatic = {name for name, joint in joints.items() if joint.kind == "prismatic"}
 
     def _on_estimate(self, message: JointState) -> None:
         self._publish(self._matcher.add_estimate(time_of(message), message.name, message.position))

@@ -68,11 +68,16 @@ def _run(namespace: str, nodes: Mapping[str, Mapping[str, Any]]) -> dict[str, li
         for topic, messages in heard.items():
             listener.create_subscription(JointState, topic, messages.append, qos.outgoing())
         processes = {
-            name: stack.enter_context(node_process(name, [*ros_arguments(namespace, values), "--log-level", "warn"]))
+            name: stack.enter_context(node_process(name, [*ros_arguments(namespace, values), *_log_level(name)]))
             for name, values in nodes.items()
         }
         _listen(executor, processes, heard[topics.JOINT_ERROR], time.monotonic() + _TIMEOUT)
     return heard
+
+
+def _log_level(node: str) -> list[str]:
+    """The comparison would warn of silence while the estimator compiles."""
+    return ["--log-level", "error" if node == "comparison_node" else "warn"]
 
 
 def _listen(executor: Any, processes: Mapping[str, "Popen[bytes]"], errors: list[JointState], deadline: float) -> None:

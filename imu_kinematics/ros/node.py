@@ -22,7 +22,7 @@ try:
 except ImportError:
     from rclpy.executors import SingleThreadedExecutor as Executor
 
-_SILENCE = 3.0  # s of wall time without a message before a warning
+_SILENCE = 5.0  # s of wall time without a message before a warning
 
 
 class BaseNode(Node):

@@ -31,7 +31,8 @@ PARAMETERS = (
 
 _TICK = 0.005  # s
 _BURST = 25  # samples per tick at most, so that catching up after a stall floods no subscriber
-_SETTLE = 0.5  # s for a subscriber to discover us after we have discovered it, and to work off its queue at the end
+_SETTLE = 3.5  # s. Two nodes downstream that missed each other's first announcements meet at the next, within 3 s
+_LINGER = 0.5  # s for subscribers to work off their queues, as a launch file ends them with us
 
 
 class PlayerNode(BaseNode):
@@ -66,7 +67,7 @@ class PlayerNode(BaseNode):
         if self._played == len(self._playlist.recording):
             for publisher in (self._imu, self._joints):
                 publisher.wait_for_all_acked(Duration(seconds=5))
-            time.sleep(_SETTLE)
+            time.sleep(_LINGER)
         self.get_logger().info(f"Played {self._played} of {len(self._playlist.recording)} samples.")
 
     def _resolve(self, topic: str) -> str:

@@ -1,0 +1,20 @@
+"""`imu-kinematics demo`, as a user runs it."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+
+def test_the_demo_scores_every_sample_and_saves_a_plot(tmp_path):
+    command = [sys.executable, "-c", "from imu_kinematics.cli.main import main; main()", "demo"]
+    done = subprocess.run(
+        command, capture_output=True, text=True, env=os.environ | {"TMPDIR": str(tmp_path)}, timeout=400
+    )
+    assert done.returncode == 0, done.stderr
+    assert re.findall(r"^left_\w+ .* (\d+)$", done.stdout, re.M) == ["3000"] * 3
+    rows = re.findall(r"^(?:ankle|knee|hip) +([\d.]+) +([\d.]+)$", done.stdout, re.M)
+    assert [paper for _, paper in rows] == ["1.0", "1.4", "1.3"]
+    assert max(float(ours) for ours, _ in rows) < 1.0
+    assert Path(done.stdout.rpartition("Plot: ")[2].strip()).read_bytes().startswith(b"\x89PNG")
