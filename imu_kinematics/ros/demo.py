@@ -54,7 +54,8 @@ def run_demo(config: Path, duration: float) -> tuple[dict[str, JointScore], Traj
 
 
 def _score(figures: dict[str, Any]) -> JointScore:
-    return JointScore(**(figures | {key: np.nan for key, value in figures.items() if value is None}))
+    undefined: dict[str, Any] = {key: np.nan for key, value in figures.items() if value is None}
+    return JointScore(**(figures | undefined))
 
 
 def _run(namespace: str, nodes: Mapping[str, Mapping[str, Any]]) -> dict[str, list[JointState]]:
