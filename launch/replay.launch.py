@@ -5,10 +5,10 @@ from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
     IncludeLaunchDescription,
+    OpaqueFunction,
     RegisterEventHandler,
     Shutdown,
 )
-from launch.conditions import LaunchConfigurationNotEquals
 from launch.event_handlers import OnProcessExit, OnProcessIO
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import Command, LaunchConfiguration, PathJoinSubstitution, ThisLaunchFileDir
@@ -16,10 +16,23 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 
+def encoder_tf(context):
+    if not LaunchConfiguration("urdf").perform(context):
+        return []
+    description = ParameterValue(Command(["xacro '", LaunchConfiguration("urdf"), "'"]), value_type=str)
+    return [
+        Node(
+            package="robot_state_publisher",
+            executable="robot_state_publisher",
+            parameters=[{"robot_description": description, "use_sim_time": True}],
+            remappings=[("joint_states", LaunchConfiguration("joint_states_topic"))],
+        )
+    ]
+
+
 def generate_launch_description():
     bag, speed = LaunchConfiguration("bag"), LaunchConfiguration("speed")
     play = ExecuteProcess(cmd=["ros2", "bag", "play", bag, "--rate", speed, "--delay", "4", "--clock"], output="screen")
-    description = ParameterValue(Command(["xacro '", LaunchConfiguration("urdf"), "'"]), value_type=str)
 
     def play_when_ready(output):  # the estimator's first start compiles its kernels, so no fixed delay would do
         return play if b"Estimating " in output.text else None
@@ -37,12 +50,6 @@ def generate_launch_description():
                 PythonLaunchDescriptionSource(PathJoinSubstitution([ThisLaunchFileDir(), "live.launch.py"])),
                 launch_arguments=[("use_sim_time", "true")],
             ),
-            Node(
-                package="robot_state_publisher",
-                executable="robot_state_publisher",
-                parameters=[{"robot_description": description, "use_sim_time": True}],
-                remappings=[("joint_states", LaunchConfiguration("joint_states_topic"))],
-                condition=LaunchConfigurationNotEquals("urdf", ""),
-            ),
+            OpaqueFunction(function=encoder_tf),
         ]
     )
