@@ -37,7 +37,7 @@ class Tuning(NamedTuple):
     rotation_slack: float
     returns_to_start: bool
     return_tolerance: float
-    accel_gain: float = 0.005
+    accel_gain: float = 0.003
     gyro_gain: float = 0.005
     accel_drift: float = 2e-3  # of the bias, per root second
     gyro_drift: float = 3e-5
