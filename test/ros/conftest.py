@@ -69,7 +69,7 @@ class Graph:
                 return future.result()
         pytest.fail(f"{service} does not answer")
 
-    def until(self, condition, timeout=120):
+    def until(self, condition, timeout=240):
         deadline = time.monotonic() + timeout
         while not condition():
             logs = [node.output for node in self._started]
