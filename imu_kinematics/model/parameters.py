@@ -7,7 +7,9 @@ from ..parameters.declaration import Parameter
 _TURN = (-2 * math.pi, 2 * math.pi)
 
 MODEL_PARAMETERS = (
-    Parameter("model", "path", None, "hoap3 (the default), or the path or package:// address of a URDF or xacro file."),
+    Parameter(
+        "model", "path", None, "hoap3 (the default), human_squat, human_leg, or a URDF or xacro file (package:// too)."
+    ),
     Parameter("base_link", "str", None, "The link that stays still, such as a planted foot."),
     Parameter(
         "base_rpy",
@@ -25,4 +27,20 @@ MODEL_PARAMETERS = (
     Parameter(
         "initial_positions.<joint>", "float", None, "A joint at the start. By default the preset's, or 0.", "rad"
     ),
+    Parameter(
+        "subject.height", "float", None, "A person's height. By default from the lengths, or 1.741.", "m", (0.8, 2.5)
+    ),
+    Parameter("subject.mass", "float", None, "A person's mass. By default from the height.", "kg", (10.0, 300.0)),
+    Parameter("subject.shank_length", "float", None, "Knee to ankle. By default from the height.", "m", (0.13, 0.8)),
+    Parameter("subject.thigh_length", "float", None, "Hip to knee. By default from the height.", "m", (0.13, 0.8)),
+    Parameter(
+        "subject.imu_forward",
+        "float",
+        None,
+        "The sensor ahead of the hip centre (human_squat) or knee centre (human_leg).",
+        "m",
+        (-0.5, 0.5),
+    ),
+    Parameter("subject.imu_up", "float", None, "The sensor above that centre, along its segment.", "m", (-0.9, 1.0)),
+    Parameter("subject.side", "str", None, "The leg that is estimated. By default right.", choices=("right", "left")),
 )

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Preset:
-    """A file in urdf/, and the defaults of the parameters with the same names."""
+    """A file in urdf/, and the defaults of the parameters with the same names. A `human` one takes `subject.*`."""
 
     file: str
     base_link: str
     imu_link: str
     joints: tuple[str, ...]
     initial_positions: Mapping[str, float]
+    human: bool = False
 
 
 DEFAULT_PRESET = "hoap3"
@@ -31,5 +32,21 @@ PRESETS = {
             "left_elbow": math.radians(-70),
             "right_elbow": math.radians(-70),
         },
+    ),
+    "human_squat": Preset(
+        file="human_squat.urdf.xacro",
+        base_link="floor",
+        imu_link="imu_link",
+        joints=("ankle", "knee", "hip"),
+        initial_positions={},
+        human=True,
+    ),
+    "human_leg": Preset(
+        file="human_leg.urdf.xacro",
+        base_link="pelvis",
+        imu_link="imu_link",
+        joints=("hip_flexion", "hip_abduction", "hip_rotation", "knee"),
+        initial_positions={},
+        human=True,
     ),
 }
