@@ -1,11 +1,11 @@
-"""Let a simulated HOAP-3 squat through the nodes, print the scores and end."""
+"""Let a simulated HOAP-3 or person move through the nodes, print the scores and end."""
 
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, RegisterEventHandler, Shutdown
 from launch.conditions import IfCondition
 from launch.event_handlers import OnProcessExit
 from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch.substitutions import Command, LaunchConfiguration, PathJoinSubstitution
+from launch.substitutions import Command, LaunchConfiguration, PathJoinSubstitution, PythonExpression
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import FindPackageShare
@@ -13,12 +13,14 @@ from launch_ros.substitutions import FindPackageShare
 
 def generate_launch_description():
     share = FindPackageShare("imu_kinematics")
-    urdf = PathJoinSubstitution([share, "urdf", "hoap3.urdf.xacro"])
-    description = ParameterValue(Command(["xacro '", urdf, "'"]), value_type=str)
+    model, height = LaunchConfiguration("model"), LaunchConfiguration("height")
+    urdf = PathJoinSubstitution([share, "urdf", PythonExpression(["('", model, "' or 'hoap3') + '.urdf.xacro'"])])
+    scale = PythonExpression(["'", height, "' and 'height:=", height, "'"])
+    description = ParameterValue(Command(["xacro '", urdf, "' ", scale]), value_type=str)
     imu, joint_states = LaunchConfiguration("imu_topic"), LaunchConfiguration("joint_states_topic")
     return LaunchDescription(
         [
-            DeclareLaunchArgument("duration", default_value="30", description="Seconds of squats"),
+            DeclareLaunchArgument("duration", default_value="30", description="Seconds of movement"),
             RegisterEventHandler(OnProcessExit(on_exit=lambda _, context: None if context.is_shutdown else Shutdown())),
             IncludeLaunchDescription(
                 PythonLaunchDescriptionSource(PathJoinSubstitution([share, "launch", "live.launch.py"])),
@@ -30,6 +32,8 @@ def generate_launch_description():
                 parameters=[
                     {
                         "config": ParameterValue(LaunchConfiguration("config"), value_type=str),
+                        "model": ParameterValue(model, value_type=str),
+                        "subject.height": ParameterValue(height, value_type=str),
                         "duration": LaunchConfiguration("duration"),
                     }
                 ],

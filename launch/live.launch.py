@@ -3,7 +3,7 @@
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument
 from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
+from launch.substitutions import LaunchConfiguration, PathJoinSubstitution, PythonExpression
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import FindPackageShare
@@ -12,10 +12,22 @@ from launch_ros.substitutions import FindPackageShare
 def generate_launch_description():
     configs = PathJoinSubstitution([FindPackageShare("imu_kinematics"), "config"])
     clock = {"use_sim_time": LaunchConfiguration("use_sim_time")}
+    preset_config = PythonExpression(["('", LaunchConfiguration("model"), "' or 'hoap3') + '.yaml'"])
+    settings = {
+        parameter: ParameterValue(LaunchConfiguration(argument), value_type=str)
+        for parameter, argument in (("config", "config"), ("model", "model"), ("subject.height", "height"))
+    }
     return LaunchDescription(
         [
             DeclareLaunchArgument(
-                "config", default_value=PathJoinSubstitution([configs, "hoap3.yaml"]), description="Config file"
+                "model",
+                default_value="",
+                choices=["", "hoap3", "human_squat", "human_leg"],
+                description="A preset, instead of the config's model",
+            ),
+            DeclareLaunchArgument("height", default_value="", description="The person's height in metres"),
+            DeclareLaunchArgument(
+                "config", default_value=PathJoinSubstitution([configs, preset_config]), description="Config file"
             ),
             DeclareLaunchArgument("imu_topic", default_value="imu/data_raw", description="Raw IMU samples"),
             DeclareLaunchArgument("joint_states_topic", default_value="joint_states", description="The encoders"),
@@ -30,7 +42,7 @@ def generate_launch_description():
             Node(
                 package="imu_kinematics",
                 executable="estimator_node",
-                parameters=[clock, {"config": ParameterValue(LaunchConfiguration("config"), value_type=str)}],
+                parameters=[clock, settings],
                 remappings=[("imu/data_raw", LaunchConfiguration("imu_topic"))],
                 output="screen",
             ),

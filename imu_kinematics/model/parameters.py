@@ -4,6 +4,7 @@ import math
 
 from ..parameters.declaration import Parameter
 
+HEIGHTS = (0.8, 2.5)  # m
 _TURN = (-2 * math.pi, 2 * math.pi)
 
 MODEL_PARAMETERS = (
@@ -28,7 +29,7 @@ MODEL_PARAMETERS = (
         "initial_positions.<joint>", "float", None, "A joint at the start. By default the preset's, or 0.", "rad"
     ),
     Parameter(
-        "subject.height", "float", None, "A person's height. By default from the lengths, or 1.741.", "m", (0.8, 2.5)
+        "subject.height", "float", None, "A person's height. By default from the lengths, or 1.741.", "m", HEIGHTS
     ),
     Parameter("subject.mass", "float", None, "A person's mass. By default from the height.", "kg", (10.0, 300.0)),
     Parameter("subject.shank_length", "float", None, "Knee to ankle. By default from the height.", "m", (0.13, 0.8)),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
+from .parameters import HEIGHTS
 
 # The mean man of de Leva (1996), as in urdf/human.xacro.
 _HEIGHT = 1.741  # m
@@ -42,17 +43,29 @@ def resolve_subject(preset: str, given: Mapping[str, Any]) -> Subject:
     height = given.get("height") or _height_from_lengths(given)
     _check(preset, height, given)
     scale = height / _HEIGHT
-    values = {name: scale * length for name, length in _LENGTHS.items()} | dict(given)
+    values: dict[str, Any] = {name: scale * length for name, length in _LENGTHS.items()} | dict(given)
     forward, up = (0.05 * scale, -0.7 * values["shank_length"])
     if preset == "human_squat":
         forward, up = -0.11 * scale, 0.125 * scale
-    defaults = {"height": height, "mass": _MASS * scale**2, "imu_forward": forward, "imu_up": up, "side": "right"}
-    return Subject(**{**defaults, **values})
+    defaults: dict[str, Any] = {
+        "height": height,
+        "mass": _MASS * scale**2,
+        "imu_forward": forward,
+        "imu_up": up,
+        "side": "right",
+    }
+    return Subject(**(defaults | values))
 
 
 def _height_from_lengths(given: Mapping[str, Any]) -> float:
     known = [name for name in _LENGTHS if name in given]
-    return _HEIGHT * (sum(given[name] for name in known) / sum(_LENGTHS[name] for name in known) if known else 1.0)
+    height = _HEIGHT * (sum(given[name] for name in known) / sum(_LENGTHS[name] for name in known) if known else 1.0)
+    if not HEIGHTS[0] <= height <= HEIGHTS[1]:
+        raise InputError(
+            f"From subject.{' and subject.'.join(known)} follows a height of {height:.2f} m, but {HEIGHTS[0]:g} to "
+            f"{HEIGHTS[1]:g} m is expected. Measure from the joint centres, in metres."
+        )
+    return height
 
 
 def _check(preset: str, height: float, given: Mapping[str, Any]) -> None:

@@ -28,6 +28,7 @@ PARAMETERS = (
     Parameter("speed", "float", 1.0, "Seconds played per second.", bounds=(0.01, 100.0)),
     Parameter("wait_for", "strs", (topics.IMU,), "Topics that must have a subscriber before playing starts."),
 )
+_OVER_CONFIG = tuple(each for each in ESTIMATOR_PARAMETERS if each.name in ("model", "subject.height"))
 
 _TICK = 0.005  # s
 _BURST = 25  # samples per tick at most, so that catching up after a stall floods no subscriber
@@ -38,7 +39,7 @@ _LINGER = 0.5  # s for subscribers to work off their queues, as a launch file en
 class PlayerNode(BaseNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        given = given_parameters(self, PARAMETERS, ESTIMATOR_PARAMETERS)
+        given = given_parameters(self, (*PARAMETERS, *_OVER_CONFIG), ESTIMATOR_PARAMETERS)
         own = {parameter.name for parameter in PARAMETERS}
         settings = declare_parameters(self, PARAMETERS, {key: given[key] for key in given.keys() & own})
         self._playlist = load_playlist(settings, {key: value for key, value in given.items() if key not in own})

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ..data import Array
-from ..model.chain import Chain
-from .poses import squat_bottom, sway_ends, within_limits
+from ..model.body import Body
+from .poses import sway_ends, turning_pose, within_limits
 
 REST = 2.0
 """How long every movement stands still at first, s."""
@@ -26,14 +26,15 @@ class Motion(NamedTuple):
     acceleration: Array
 
 
-def _squat(chain: Chain, _: np.random.Generator) -> Moves:
+def _squat(body: Body, _: np.random.Generator) -> Moves:
     """Equal repetitions at 0.5 Hz."""
-    return cycle([(1.0, squat_bottom(chain)), (1.0, chain.start)])
+    return cycle([(1.0, turning_pose(body)), (1.0, body.chain.start)])
 
 
-def _irregular(chain: Chain, random: np.random.Generator) -> Moves:
+def _irregular(body: Body, random: np.random.Generator) -> Moves:
     """Repetitions that differ in depth, pace and each joint's share, some with a hold at the bottom or a pause."""
-    bend = squat_bottom(chain) - chain.start
+    chain = body.chain
+    bend = turning_pose(body) - chain.start
     while True:
         share = random.uniform(0.5, 1.2) * random.uniform(0.9, 1.1, len(bend))
         for pose, waits in ((within_limits(chain, chain.start + share * bend), 0.3), (chain.start, 0.5)):
@@ -42,9 +43,9 @@ def _irregular(chain: Chain, random: np.random.Generator) -> Moves:
                 yield random.uniform(0.5, 2.5), pose
 
 
-def _sway(chain: Chain, _: np.random.Generator) -> Moves:
+def _sway(body: Body, _: np.random.Generator) -> Moves:
     """To both sides of the start pose at 0.4 Hz."""
-    one_side, other_side = sway_ends(chain)
+    one_side, other_side = sway_ends(body.chain)
     return concatenate([(1.0, one_side)], cycle([(1.25, other_side), (1.25, one_side)]))
 
 
@@ -56,18 +57,18 @@ def _minimum_jerk(u: Array) -> tuple[Array, Array, Array]:
     return u**3 * (10 - 15 * u + 6 * u**2), 30 * u**2 * (1 - u) ** 2, 60 * u * (1 - u) * (1 - 2 * u)
 
 
-_MOVEMENTS: dict[str, tuple[Callable[[Chain, np.random.Generator], Moves], Profile]] = {
+_MOVEMENTS: dict[str, tuple[Callable[[Body, np.random.Generator], Moves], Profile]] = {
     "squat": (_squat, _raised_cosine),
     "irregular": (_irregular, _minimum_jerk),
     "sway": (_sway, _raised_cosine),
 }
 
 
-def move(chain: Chain, movement: str, time: Array, random: np.random.Generator) -> Motion:
+def move(body: Body, movement: str, time: Array, random: np.random.Generator) -> Motion:
     """One of MOVEMENTS at rising times from 0 on, s. It stays within the joint limits."""
     plan, profile = _MOVEMENTS[movement]
-    stops, poses = [0.0, REST], [chain.start, chain.start]
-    for seconds, pose in plan(chain, random):
+    stops, poses = [0.0, REST], [body.chain.start, body.chain.start]
+    for seconds, pose in plan(body, random):
         if stops[-1] > time[-1]:
             break
         stops.append(stops[-1] + seconds)

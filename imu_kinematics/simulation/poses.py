@@ -1,10 +1,11 @@
-"""Poses to move to, chosen from the chain alone."""
+"""Poses to move to, chosen from the chain alone unless it is a person."""
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from ..data import Array
 from ..geometry import compose, rotation_log, transpose
+from ..model.body import Body
 from ..model.chain import Chain
 from ..model.kinematics import pose_and_jacobian, sensor_pose
 
@@ -14,11 +15,26 @@ _LEAN = (0.0, 0.15, 0.0)  # rad, about the world's axes
 _LARGEST_BEND = 1.2  # rad
 _PLAIN_BEND = 0.4  # rad
 _SWAY = 0.12  # rad
+_HUMAN_SQUAT = {"ankle": 0.55, "knee": 1.75, "hip": 1.7}  # rad
+_KNEE_EXTENSION = {"knee": 0.1}
+_LEG_LIFT = {"hip_flexion": 1.0, "knee": 1.2}
+_BENT_KNEE = 0.7
 
 
 def within_limits(chain: Chain, poses: Array) -> Array:
     """Poses of shape (..., joints), kept from the last tenth of the way from the start to a limit."""
     return chain.start + np.clip(poses - chain.start, *_room(chain))
+
+
+def turning_pose(body: Body) -> Array:
+    """Where a repetition turns round: a squat's bottom. A person's leg straightens if it starts bent, or else lifts."""
+    if body.preset == "human_squat":
+        pose = _HUMAN_SQUAT
+    elif body.preset == "human_leg":
+        pose = _KNEE_EXTENSION if body.start["knee"] > _BENT_KNEE else _LEG_LIFT
+    else:
+        return squat_bottom(body.chain)
+    return within_limits(body.chain, np.array([pose.get(name, body.start[name]) for name in body.names]))
 
 
 def squat_bottom(chain: Chain) -> Array:

@@ -32,7 +32,7 @@ def simulate(
     _check(movement, duration, rate, sensor, seed)
     time = np.arange(round(duration * rate)) / rate
     for_motion, for_accel, for_gyro = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(3))
-    motion = move(body.chain, movement, time, for_motion)
+    motion = move(body, movement, time, for_motion)
     accel, gyro = np.empty((len(time), 3)), np.empty((len(time), 3))
     _true_signals(body.chain, motion, accel, gyro)
     errors = SENSOR_ERRORS[sensor]

@@ -26,27 +26,29 @@ def hoap3():
     return load_body({})
 
 
-@pytest.fixture(scope="module", params=["leg", "arm", "turntable at a limit"])
-def chain(request, hoap3):
+@pytest.fixture(scope="module", params=["leg", "arm", "turntable at a limit", "human_squat", "human_leg"])
+def body(request, hoap3):
+    if request.param.startswith("human"):
+        return load_body({"model": request.param})
     if request.param == "arm":
-        return load_body({"base_link": "torso", "imu_link": "right_forearm"}).chain
-    return hoap3.chain if request.param == "leg" else load_body({"base_link": "a", "imu_link": "c"}, TURNTABLE).chain
+        return load_body({"base_link": "torso", "imu_link": "right_forearm"})
+    return hoap3 if request.param == "leg" else load_body({"base_link": "a", "imu_link": "c"}, TURNTABLE)
 
 
 @pytest.mark.parametrize("movement", MOVEMENTS)
-def test_velocity_and_acceleration_integrate_to_the_movement(chain, movement):
+def test_velocity_and_acceleration_integrate_to_the_movement(body, movement):
     time = np.arange(0, 10, 1e-4)
-    position, velocity, acceleration = move(chain, movement, time, np.random.default_rng(0))
-    assert_allclose(chain.start + cumulative_trapezoid(velocity, time, axis=0, initial=0), position, atol=1e-6)
+    position, velocity, acceleration = move(body, movement, time, np.random.default_rng(0))
+    assert_allclose(body.chain.start + cumulative_trapezoid(velocity, time, axis=0, initial=0), position, atol=1e-6)
     assert_allclose(cumulative_trapezoid(acceleration, time, axis=0, initial=0), velocity, atol=1e-3)
 
 
 @pytest.mark.parametrize("movement", MOVEMENTS)
-def test_movements_rest_first_then_move_within_the_limits(chain, movement):
+def test_movements_rest_first_then_move_within_the_limits(body, movement):
     time = np.arange(0, 60, 0.01)
-    position = move(chain, movement, time, np.random.default_rng(0)).position
-    assert (position[time <= REST] == chain.start).all()
-    assert ((chain.lower <= position) & (position <= chain.upper)).all()
+    position = move(body, movement, time, np.random.default_rng(0)).position
+    assert (position[time <= REST] == body.chain.start).all()
+    assert ((body.chain.lower <= position) & (position <= body.chain.upper)).all()
     assert np.ptp(position, axis=0).max() > 0.2
 
 
