@@ -98,6 +98,12 @@ def write_table(path: Path, time: Array, names: Sequence[str], values: Array) ->
             file.write(template * len(block) % tuple(block.ravel().tolist()))
 
 
+def write_rows(path: Path, names: Sequence[str], rows: Sequence[Sequence[float]]) -> None:
+    """Write a short table exactly, with its header even if it has no rows."""
+    with whole(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([list(map(_as_text, names)), *rows])
+
+
 def _as_text(name: str) -> str:
     """A name that no spreadsheet takes for a formula; `_name` undoes it."""
     return f"'{name}" if name.startswith(_FORMULA_STARTS) else name

@@ -7,6 +7,8 @@ REFERENCE = "joint_states"
 ESTIMATE = "estimated/joint_states"
 STDDEV = "estimated/joint_stddev"
 JOINT_ERROR = "estimated/joint_error"
+REPETITION = "estimated/repetition"
+REPETITION_MARKER = "estimated/repetition_marker"
 DESCRIPTION = "estimated/robot_description"
 
 IMU_TYPE = "sensor_msgs/msg/Imu"

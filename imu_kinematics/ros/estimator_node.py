@@ -11,10 +11,13 @@ from ..io import topics
 from ..joints.estimator import Estimator
 from ..joints.parameters import ESTIMATOR_PARAMETERS
 from ..parameters.declaration import Parameter
+from ..signal.repetition import columns
+from ..signal.repetitions import RepetitionCounter
 from . import qos
 from .messages import imu_sample
 from .node import BaseNode
 from .parameters import CONFIG, declare_parameters, given_parameters
+from .repetitions import RepetitionPublisher
 
 if TYPE_CHECKING:
     from .tf import TfPublisher
@@ -24,6 +27,7 @@ PARAMETERS = (
     Parameter("robot_description", "str", None, "The robot's URDF as text, in place of `model`."),
     Parameter("tf_rate", "float", 50.0, "Highest rate of /tf; 0 for no TF.", "Hz", (0.0, 1000.0)),
 )
+_TEXT_HEIGHT = 0.8  # m
 
 
 class EstimatorNode(BaseNode):
@@ -36,12 +40,14 @@ class EstimatorNode(BaseNode):
         self._given = {key: value for key, value in given.items() if key not in own}
         self._tf_rate = settings["tf_rate"]
         self._estimator: Estimator | None = None
+        self._counter = RepetitionCounter()
         if "base_link" in given and not given.keys() & {"model", "robot_description"}:
             self._description_topic = self.listen(String, "robot_description", self._on_description, qos.latched())
         else:
             self._start(settings["robot_description"])
 
     def reset(self) -> None:
+        self._counter.reset()
         if self._estimator:
             self._estimator.reset()
 
@@ -65,6 +71,7 @@ class EstimatorNode(BaseNode):
         self._joints_message = JointState(name=list(estimator.names))
         self._stddev_message = JointState(name=list(estimator.names))
         self._tf = self._tf_publisher(estimator)
+        self._repetitions = RepetitionPublisher(self, columns(estimator.names), topics.PREFIX + "world", _TEXT_HEIGHT)
         self.create_publisher(String, topics.DESCRIPTION, qos.latched()).publish(
             String(data=estimator.body.description)
         )
@@ -95,6 +102,11 @@ class EstimatorNode(BaseNode):
             self._stddev.publish(self._stddev_message)
         if self._tf:
             self._tf.publish(state.time, stamp, state.position)
+        if done := self._counter.update(state.time, state.position, state.stddev):
+            text = (
+                f"Repetition {done.count}: {done.duration:.1f} s\ndown {done.down_time:.1f} s, up {done.up_time:.1f} s"
+            )
+            self._repetitions.publish(stamp, done.row(), text)
 
 
 NODE = EstimatorNode
