@@ -54,7 +54,7 @@ def command(
         logger.warning(warning)
     write_trajectory(output, trajectory, estimator.body)
     if reps:
-        rows = [repetition.row() for repetition in find_repetitions(trajectory)]
+        rows = [repetition.row() for repetition in find_repetitions(trajectory, hindsight=smooth)]
         write_rows(reps, columns(trajectory.names), rows)
         if not rows:
             logger.warning(

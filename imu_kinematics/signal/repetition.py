@@ -38,7 +38,7 @@ def columns(joints: tuple[str, ...]) -> list[str]:
     return ["rep", *_TIMES, *(f"{joint}_{figure}" for figure in ("peak", "range") for joint in joints)]
 
 
-def measure(count: int, time: Array, position: Array, home: Array, two_sided: bool) -> Repetition:
+def measure(count: int, time: Array, position: Array, home: Array, two_sided: bool, earliest: float) -> Repetition:
     """The repetition in poses (samples, joints) that leave `home` and come back; if `two_sided`, from beyond it."""
     distance = np.linalg.norm(position - home, axis=1)
     if two_sided:
@@ -48,6 +48,7 @@ def measure(count: int, time: Array, position: Array, home: Array, two_sided: bo
     top = int(np.argmax(distance))
     start, arrival = _stroke(time[: top + 1], distance[: top + 1])
     end, departure = (-t for t in _stroke(-time[top:][::-1], distance[top:][::-1]))
+    start = min(max(start, earliest), arrival)
     if arrival > departure:
         arrival = departure = min(max((arrival + departure) / 2, start), end)
     if two_sided:

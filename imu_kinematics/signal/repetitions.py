@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from enum import Enum, auto
 
 import numpy as np
@@ -12,12 +13,15 @@ from .screening import NEW_CLOCK
 
 _RATE = 50.0  # Hz; only the first sample of each period is looked at
 _KEPT = 4096  # poses; beyond that every other one is dropped
-_SMALLEST = 0.08  # rad, as a distance in joint space
+_SMALLEST = 0.06  # rad, as a distance in joint space
 _SHARE = 0.2  # of the last repetition's size: anything smaller is fidgeting
+_ASIDE = 0.6  # the same share, for a movement in another direction than the last
 _TWITCH_SIZE, _TWITCH_TIME = 0.6, 0.4  # rad, s: so is anything smaller that is beyond half its size for less long
 _BACK = 0.4  # of the size: this near to home, the way back is as good as done
+_IN_LINE = 0.95  # cosine from which a movement past home goes straight on, unlike the start of another circle
 _SETTLE = 0.2  # s without progress that end the way back
 _FOLLOW = 2.0  # s after a repetition in which home follows a return that goes on
+_DRIFT = 5.0  # s; the time constant with which home follows a pose at rest
 _MEMORY = 90.0  # s; a pose held longer is the new home, and a rest this long forgets the last size
 
 
@@ -36,6 +40,7 @@ class RepetitionCounter:
 
     def reset(self) -> None:
         self.count = 0
+        self._last: Repetition | None = None
         self._two_sided = False  # whether the last repetition was
         self._tick = -math.inf
         self._phase = _Phase.HOME
@@ -87,32 +92,40 @@ class RepetitionCounter:
             self._reach(pose, distance)
         elif self._phase is _Phase.BACK:
             return self._come_back(t, pose, distance)
-        elif distance < _BACK * self._size:
+        elif distance < 1.5 * _BACK * self._size and self._along(pose) < _BACK * self._size:
             self._phase, self._nearest, self._marked = _Phase.BACK, pose, t
             self._lowest = self._mark = distance
         return None
 
     def _wait(self, t: float, pose: list[float], distance: float, stddev: Array) -> None:
         rested = t - self._finished
-        if rested < _FOLLOW and self._along(pose) < -0.8 * distance:
+        along = self._along(pose) if rested < _MEMORY else 0.0
+        share = 0.0 if rested >= _MEMORY else _SHARE if along > 0.5 * distance else _ASIDE
+        if rested < _FOLLOW and along < -_IN_LINE * distance:
             self._home = pose
-        elif distance > max(_SMALLEST, _SHARE * self._last_size if rested < _MEMORY else 0.0):
-            if distance**2 > np.linalg.norm(np.subtract(pose, self._home) * stddev):  # one sigma along the way
-                self._since = t
-                self._reach(pose, distance)
+        elif distance > max(_SMALLEST, share * self._last_size) and distance**2 > np.linalg.norm(
+            np.subtract(pose, self._home) * stddev  # one sigma along the way
+        ):
+            self._since = t
+            self._reach(pose, distance)
+        elif len(self._poses) > 1:
+            gain = min((t - self._poses[-2][0]) / _DRIFT, 1.0)
+            self._home = [home + gain * (q - home) for q, home in zip(pose, self._home, strict=True)]
 
     def _reach(self, pose: list[float], distance: float) -> None:
         self._phase, self._size = _Phase.OUT, distance
         self._direction = [(q - home) / distance for q, home in zip(pose, self._home, strict=True)]
 
     def _come_back(self, t: float, pose: list[float], distance: float) -> Repetition | None:
-        level = -distance if self._along(pose) < -0.8 * distance else distance  # negative beyond home
+        level = -distance if self._along(pose) < -_IN_LINE * distance else distance  # negative beyond home
         if level < self._lowest:
             self._lowest, self._nearest = level, pose
         if level < self._mark - 0.01 * self._size:
             self._mark, self._marked = level, t
         if level < -0.6 * self._size:
             self._phase = _Phase.BEYOND
+        elif level > abs(self._lowest) + _SHARE * self._size:  # off again, with no pause
+            return self._close()
         elif t - self._marked > max(_SETTLE, min(0.05 * (t - self._since), 1.0)):
             return self._close()
         return None
@@ -132,13 +145,19 @@ class RepetitionCounter:
         else:
             self._home = self._nearest
             self._poses = [each for each in self._poses if each[0] >= self._marked]
-        return measure(self.count, time, position, home, two_sided)
+        self._last = measure(self.count, time, position, home, two_sided, self._last.end if self._last else -math.inf)
+        return self._last
 
     def _along(self, pose: Sequence[float]) -> float:
         return sum((q - home) * unit for q, home, unit in zip(pose, self._home, self._direction, strict=True))
 
 
-def find_repetitions(trajectory: Trajectory) -> list[Repetition]:
-    """Every repetition of a whole recording."""
+def find_repetitions(trajectory: Trajectory, *, hindsight: bool = False) -> list[Repetition]:
+    """Every repetition of a whole recording. With `hindsight`, the first must hold its own against the next too."""
     counter = RepetitionCounter()
-    return counter.extend(trajectory) + counter.finish()
+    found = counter.extend(trajectory) + counter.finish()
+    if hindsight and len(found) > 1 and found[1].count == 2:
+        if np.linalg.norm(found[0].range) < _SHARE * np.linalg.norm(found[1].range):
+            # Only rows on the first clock have a count equal to their place.
+            return [replace(each, count=i) if each.count == i + 1 else each for i, each in enumerate(found[1:], 1)]
+    return found

@@ -36,6 +36,8 @@ def test_the_figures_are_those_of_the_movement(rate, hold):
         pytest.param(SQUAT * 2 + [(1, 0.5), (1, 0)] * 2, 4, id="lower block"),
         pytest.param([*SQUAT, (1, 1.5), (1, 1.0)], 1, id="unfinished"),
         pytest.param([(1, 1), (2, -1), (2, 1), (2, -1), (2, 1), (1, 0)], 2, id="half a sway left over"),
+        pytest.param([(0.3, 1), (0.3, 0), (0.2, 1.5), (0.3, 0)] * 2, 4, id="fast and growing"),
+        pytest.param([(40, 0.2), *[(1, 0.35), (1, 0.2)] * 3], 3, id="drift"),
         pytest.param([(1, 1), (100, 1), *[(1, 2), (1, 1)] * 2], 2, id="new posture"),
     ],
 )
@@ -49,6 +51,11 @@ def test_a_period_counts_once(circle):
     position = 0.3 * np.column_stack([np.sin(t * np.pi * 2 / 3), circle * (1 - np.cos(t * np.pi * 2 / 3))])
     found = find_repetitions(Trajectory(t, ("a", "b"), position))
     assert_allclose([each.range[0] for each in found], [0.6] * 4, atol=0.02)
+
+
+def test_hindsight_leaves_out_a_slow_fidget_before_the_first_repetition():
+    found = find_repetitions(moves([(1, 0.2), (1, 0), *REST, *SQUAT * 2]), hindsight=True)
+    assert [(each.count, round(each.peak[0], 1)) for each in found] == [(1, 1.5), (2, 1.5)]
 
 
 def test_movement_within_the_uncertainty_is_not_counted():
