@@ -14,6 +14,7 @@ from .screening import NEW_CLOCK
 _RATE = 50.0  # Hz; only the first sample of each period is looked at
 _KEPT = 4096  # poses; beyond that every other one is dropped
 _SMALLEST = 0.06  # rad, as a distance in joint space
+_SMALLEST_AGAIN = 0.04  # the same, in the direction of the last repetition
 _SHARE = 0.2  # of the last repetition's size: anything smaller is fidgeting
 _ASIDE = 0.6  # the same share, for a movement in another direction than the last
 _TWITCH_SIZE, _TWITCH_TIME = 0.6, 0.4  # rad, s: so is anything smaller that is beyond half its size for less long
@@ -100,10 +101,11 @@ class RepetitionCounter:
     def _wait(self, t: float, pose: list[float], distance: float, stddev: Array) -> None:
         rested = t - self._finished
         along = self._along(pose) if rested < _MEMORY else 0.0
-        share = 0.0 if rested >= _MEMORY else _SHARE if along > 0.5 * distance else _ASIDE
+        floor, share = (_SMALLEST_AGAIN, _SHARE) if along > 0.5 * distance else (_SMALLEST, _ASIDE)
+        least = max(floor, share * self._last_size if rested < _MEMORY else 0.0)
         if rested < _FOLLOW and along < -_IN_LINE * distance:
             self._home = pose
-        elif distance > max(_SMALLEST, share * self._last_size) and distance**2 > np.linalg.norm(
+        elif distance > least and distance**2 > np.linalg.norm(
             np.subtract(pose, self._home) * stddev  # one sigma along the way
         ):
             self._since = t
