@@ -3,7 +3,7 @@
 import hashlib
 import logging
 import os
-import sys
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger(__name__)
+_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]+) import", re.MULTILINE)
 _REORDERING = {"reassoc", "contract", "arcp", "nsz"}  # lets sums vectorise, and keeps NaN and infinity meaningful
 
 
@@ -40,17 +41,16 @@ def _cache_root() -> Path | None:
 
 
 @cache
-def _source_digest(module_name: str) -> str:
-    """A digest of a module's source and of the sources of the kernels and types that it imported.
+def _source_digest(path: Path) -> str:
+    """A digest of a source file and, if it has kernels, of the project's files that it imports from.
 
-    numba checks only a kernel's own file, so after an upgrade it would go on running old copies of kernels that were
-    called from other files.
+    numba checks only a kernel's own file, so after an upgrade it would go on running old copies of the kernels and
+    constants that came from other files.
     """
-    module = sys.modules[module_name]
-    origins = {getattr(value, "__module__", None) for value in vars(module).values() if callable(value)}
-    imported = sorted(o for o in origins if o and o.startswith(f"{__package__}.") and o != module_name)
-    source = Path(module.__file__ or "").read_bytes() + "".join(map(_source_digest, imported)).encode()
-    return hashlib.sha256(source).hexdigest()[:16]
+    source = path.read_text(encoding="utf-8")
+    imports = _RELATIVE_IMPORT.findall(source) if "jit import" in source else []
+    files = [path.parents[len(dots) - 1].joinpath(*name.split(".")).with_suffix(".py") for dots, name in imports]
+    return hashlib.sha256("".join([source, *map(_source_digest, files)]).encode()).hexdigest()[:16]
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -59,7 +59,7 @@ def _compile(function: Function, **options: Any) -> Function:
         return function
     root, users_folder = _cache_root(), numba.config.CACHE_DIR
     if root:
-        numba.config.CACHE_DIR = str(root / _source_digest(function.__module__))
+        numba.config.CACHE_DIR = str(root / _source_digest(Path(function.__code__.co_filename)))
     try:
         decorate = numba.njit(cache=bool(root), nogil=True, error_model="numpy", fastmath=_REORDERING, **options)
         return cast(Function, decorate(function))

@@ -9,7 +9,7 @@ import click
 from .. import __version__
 from ..errors import InputError
 
-_COMMANDS = ("demo", "estimate", "compare", "simulate")
+_COMMANDS = ("demo", "estimate", "compare", "tune", "simulate")
 _INTERRUPTED = 130
 
 

@@ -7,8 +7,8 @@ import click
 
 from ..io.formats import writes_as_bag
 from ..io.output import check_output
-from ..joints.parameters import ESTIMATOR_PARAMETERS
-from ..parameters.settings import Settings, parse_assignments, resolve
+from ..joints.parameters import ESTIMATOR_PARAMETERS, estimator_settings
+from ..parameters.settings import Settings, parse_assignments
 
 PATH = click.Path(path_type=Path)
 
@@ -33,7 +33,7 @@ def load_settings(config: Path | None, assignments: Sequence[str] = ()) -> Setti
     from ..parameters.config_file import read_config
 
     given = read_config(config, ESTIMATOR_PARAMETERS) if config else {}
-    return resolve(ESTIMATOR_PARAMETERS, given | parse_assignments(assignments))
+    return estimator_settings(given | parse_assignments(assignments))
 
 
 def check_data_output(output: Path, *inputs: Path | None) -> None:

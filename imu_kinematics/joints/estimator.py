@@ -13,10 +13,10 @@ from ..errors import InputError
 from ..model.body import load_body
 from ..model.kinematics import imu_signals
 from ..parameters.config_file import read_config
-from ..parameters.settings import flatten, resolve
+from ..parameters.settings import flatten
 from ..signal.screening import Screen
-from .method import create_method
-from .parameters import ESTIMATOR_PARAMETERS
+from .method import method_class
+from .parameters import ESTIMATOR_PARAMETERS, estimator_settings
 
 
 class Estimator:
@@ -31,9 +31,9 @@ class Estimator:
     """
 
     def __init__(self, settings: Mapping[str, Any] | None = None, *, robot_description: str | None = None) -> None:
-        self.settings = resolve(ESTIMATOR_PARAMETERS, settings or {})
+        self.settings = estimator_settings(settings or {})
         self.body = load_body(self.settings, robot_description)
-        self._method = create_method(self.body, self.settings)
+        self._method = method_class(self.settings)(self.body, self.settings)
         self._screen = Screen()
 
     @classmethod

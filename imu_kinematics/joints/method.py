@@ -6,11 +6,19 @@ from typing import Any, Protocol
 
 from ..data import Recording, Trajectory
 from ..model.body import Body
+from ..parameters.knob import Knob
 from .parameters import METHODS
 
 
 class JointMethod(Protocol):
-    """A method is built from a body and the settings. It is given only finite samples with rising stamps."""
+    """A method is given only finite samples with rising stamps."""
+
+    def __init__(self, body: Body, settings: Mapping[str, Any]) -> None:
+        """Raises InputError, naming a method that can, if this one cannot serve the body."""
+
+    @staticmethod
+    def knobs(settings: Mapping[str, Any]) -> list[Knob]:
+        """The method's own parameters that `tune` fits."""
 
     @property
     def warnings(self) -> list[str]:
@@ -26,6 +34,6 @@ class JointMethod(Protocol):
         """The best estimate of a whole recording, on a method that has just been reset."""
 
 
-def create_method(body: Body, settings: Mapping[str, Any]) -> JointMethod:
+def method_class(settings: Mapping[str, Any]) -> type[JointMethod]:
     module, name = METHODS[settings["method"]].split(":")
-    return getattr(import_module(module, __package__), name)(body, settings)
+    return getattr(import_module(module, __package__), name)

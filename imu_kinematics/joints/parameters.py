@@ -1,7 +1,12 @@
 """Every parameter of an estimator. Importing this loads neither numpy nor numba."""
 
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
 from ..model.parameters import MODEL_PARAMETERS
 from ..parameters.declaration import Parameter
+from ..parameters.settings import Settings, check, resolve
 from .filter.parameters import FILTER_PARAMETERS
 
 METHODS = {"filter": ".filter.method:FilterMethod"}
@@ -10,5 +15,33 @@ METHODS = {"filter": ".filter.method:FilterMethod"}
 ESTIMATOR_PARAMETERS = (
     *MODEL_PARAMETERS,
     Parameter("method", "str", "filter", "How the joints are estimated.", choices=tuple(METHODS)),
+    Parameter(
+        "level_mounting",
+        "bool",
+        False,
+        "Correct the sensor's tilt from gravity in the start pose, as the human presets do.",
+    ),
     *FILTER_PARAMETERS,
 )
+
+
+def with_preset(given: Mapping[str, Any]) -> Settings:
+    """The given values, checked, on top of those that go with a preset model."""
+    settings = check(ESTIMATOR_PARAMETERS, given)
+    return _preset_defaults(settings.get("model")) | settings
+
+
+@cache
+def _preset_defaults(model: str | None) -> Settings:
+    from ..model.presets import PRESETS
+    from ..model.resources import share_folder
+    from ..parameters.config_file import read_config
+
+    if model in PRESETS and (path := share_folder("config") / f"{model}.defaults.yaml").exists():
+        return read_config(path, ESTIMATOR_PARAMETERS)
+    return {}
+
+
+def estimator_settings(given: Mapping[str, Any]) -> Settings:
+    """Complete settings: the declared defaults, then the preset's, then the given values."""
+    return resolve(ESTIMATOR_PARAMETERS, with_preset(given))

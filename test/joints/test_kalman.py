@@ -60,7 +60,7 @@ def test_joints_move_as_the_oscillator_and_keep_its_stationary_spread():
     guide = steady_guide(np.array([0.5]), np.array([[spread]]), rate)
     move_joints(belief, tape, guide, dt, False)
     kalman.propagate(belief.covariance, tape)
-    add_joint_noise(belief, guide, dt, 0.0)
+    add_joint_noise(belief, guide, dt, 0.0, 1.0)
     expected = expm(dt * np.array([[0, 1], [-(rate**2), -2 * rate]])) @ (1.0, -2.0) + (0.5, 0.0)
     np.testing.assert_allclose(belief.mean[JOINTS:], expected)
     np.testing.assert_allclose(belief.covariance[JOINTS:, JOINTS:], stationary, atol=1e-12)

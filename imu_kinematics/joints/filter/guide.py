@@ -97,8 +97,12 @@ def move_joints(belief: Belief, tape: Tape, guide: Guide, dt: float, resting: bo
 
 
 @kernel
-def add_joint_noise(belief: Belief, guide: Guide, dt: float, creep: float) -> None:
-    """The process noise that goes with `move_joints`; at rest, the joints only `creep`, rad^2/s."""
+def add_joint_noise(belief: Belief, guide: Guide, dt: float, creep: float, doubt: float) -> None:
+    """The process noise that goes with `move_joints`; at rest, the joints only `creep`, rad^2/s.
+
+    It grows with the `doubt` about the sensor. Otherwise a brisk movement would be blamed on the sensor, which would
+    then be heeded less, and the movement followed still worse.
+    """
     covariance, n = belief.covariance, len(guide.spread)
     if creep > 0.0:
         for i in range(n):
@@ -106,9 +110,9 @@ def add_joint_noise(belief: Belief, guide: Guide, dt: float, creep: float) -> No
         return
     rate = guide.scalars.rate
     u, decay = rate * dt, math.exp(-2.0 * rate * dt)
-    of_position = 1.0 - decay * (1.0 + 2.0 * u + 2.0 * u * u)
-    of_both = 2.0 * rate * u * u * decay
-    of_velocity = rate * rate * (1.0 - decay * (1.0 - 2.0 * u + 2.0 * u * u))
+    of_position = doubt * (1.0 - decay * (1.0 + 2.0 * u + 2.0 * u * u))
+    of_both = doubt * 2.0 * rate * u * u * decay
+    of_velocity = doubt * rate * rate * (1.0 - decay * (1.0 - 2.0 * u + 2.0 * u * u))
     for i in range(n):
         for j in range(n):
             covariance[JOINTS + i, JOINTS + j] += of_position * guide.spread[i, j]

@@ -1,7 +1,5 @@
 """The inertial half of the prediction: the sensor's pose follows the IMU."""
 
-import math
-
 from ...data import GRAVITY, Array
 from ...geometry import (
     Matrix,
@@ -21,8 +19,9 @@ from ...jit import kernel
 from ...record import Record
 from ...signal.strapdown import ACCEL, GYRO, Increment
 from .kalman import Tape, shear
-from .state import ACCEL_BIAS, ACCEL_GAIN, GYRO_BIAS, GYRO_GAIN, POSITION, SLACK, TURN, VELOCITY, Track, Tuning
+from .state import ACCEL_BIAS, ACCEL_GAIN, GYRO_BIAS, GYRO_GAIN, POSITION, TURN, VELOCITY, Track, Tuning
 
+_MOST_DRIFT = 100.0  # how much of the doubt the bias shares; more, and it would swallow the movement
 DOWNWARD: Vector = (0.0, 0.0, -GRAVITY)
 
 
@@ -62,7 +61,7 @@ def _queue_sensor_errors(
 
 
 @kernel
-def move_sensor(track: Track, increment: Increment, tuning: Tuning) -> Matrix:
+def move_sensor(track: Track, increment: Increment) -> Matrix:
     """Advance the mean by an increment and queue the transition; returns the sensor's orientation halfway."""
     x, tape, dt = track.belief.mean, track.tape, increment.clock.span
     middle, end, gained, moved = corrected(x, matrix(track.rotation), increment)
@@ -79,11 +78,6 @@ def move_sensor(track: Track, increment: Increment, tuning: Tuning) -> Matrix:
     _queue_sensor_errors(tape, VELOCITY, ACCEL_BIAS, ACCEL_GAIN, middle, vector(increment.total, ACCEL), dt)
     for i in range(3):
         shear(tape, POSITION + i, VELOCITY + i, 0.5 * dt)
-
-    fade = math.expm1(-dt / tuning.slack_time)
-    for i in range(SLACK, SLACK + 6):
-        x[i] += fade * x[i]
-        shear(tape, i, i, fade)
     return middle
 
 
@@ -104,12 +98,9 @@ def add_sensor_noise(covariance: Array, to_world: Matrix, increment: Increment, 
             for j in range(3):
                 covariance[VELOCITY + i, VELOCITY + j] += accel * to_world[i][k] * to_world[j][k]
                 covariance[TURN + i, TURN + j] += gyro * to_world[i][k] * to_world[j][k]
-    renewal = -math.expm1(-2.0 * dt / tuning.slack_time)
     for i in range(3):
-        covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] += dt * doubt.position * tuning.accel_drift**2
+        covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] += dt * min(doubt.position, _MOST_DRIFT) * tuning.accel_drift**2
         covariance[GYRO_BIAS + i, GYRO_BIAS + i] += dt * tuning.gyro_drift**2
-        covariance[SLACK + i, SLACK + i] += renewal * tuning.position_slack**2
-        covariance[SLACK + 3 + i, SLACK + 3 + i] += renewal * doubt.rotation * tuning.rotation_slack**2
         covariance[POSITION + i, POSITION + i] += missing * missing
         covariance[VELOCITY + i, VELOCITY + i] += missing * missing
         covariance[TURN + i, TURN + i] += missing * missing

@@ -11,7 +11,7 @@ from .guide import HARMONICS, Guide, steady_guide
 
 _NOVELTY = 0.05  # by which share of its size the second repetition may differ from the first; later ones less
 _UNEVEN = 0.05  # scatter of the period, as a share of it, beyond which there is no rhythm
-_UNLIKE = 0.2  # the same for what the rhythm leaves unexplained, as a share of the movement
+_UNLIKE = 0.12  # the same for what the rhythm leaves unexplained, as a share of the movement
 
 
 class Stretch(NamedTuple):
@@ -27,6 +27,7 @@ class Rhythm(NamedTuple):
     guide: Guide
     origin: float  # a time at which the phase is 0, s
     period: float  # s
+    scatter: float  # of the repetitions about the beat, in periods
 
 
 def learn_synergy(stretches: Sequence[Stretch], start: Array, prior: Guide) -> Guide:
@@ -72,7 +73,10 @@ def learn_rhythm(repetitions: Sequence[Stretch], start: Array, prior: Guide) -> 
     scatter = np.std(times - origin - period * beats) / period
     scalars = record(rate=float(2.0 * np.pi / period), pace_drift=float((0.003 + scatter) / period**1.5))
     return Rhythm(
-        Guide(scalars, curve, _without_error(moment, error[used].mean(axis=0), count, prior.spread)), origin, period
+        Guide(scalars, curve, _without_error(moment, error[used].mean(axis=0), count, prior.spread)),
+        origin,
+        period,
+        float(scatter),
     )
 
 

@@ -11,9 +11,10 @@ from .kalman import forget, keep_last
 from .learning import Rhythm, Stretch, learn_rhythm, learn_synergy
 from .start import TAPE_STEPS
 from .state import JOINTS, PACE, PHASE
-from .step import DISAGREED, FINISHED, REVIEW_STEPS, Filter, copy_track
+from .step import DISAGREED, FINISHED, REVIEW_STEPS, Filter
 
 _REMEMBERED = 12  # repetitions
+_CLOCKWORK = 0.005  # scatter below which a rhythm holds far from where it was learnt
 
 
 class Memory:
@@ -22,14 +23,17 @@ class Memory:
     def __init__(self) -> None:
         self._finished: deque[Stretch] = deque(maxlen=_REMEMBERED)
         self._synergy: Guide | None = None
+        self._foreseen: Rhythm | None = None
         self._settled_until = -math.inf
         self._rhythm: Rhythm | None = None
         self._since = -math.inf  # when the open repetition began
 
     def foresight(self, until: float) -> "Memory":
-        """A memory for going through the same samples again, which keeps today's lessons until the time `until`."""
+        """A memory for going through the same samples again, which keeps these lessons until the time `until`."""
         memory = Memory()
-        memory._synergy, memory._rhythm, memory._settled_until = self._synergy, self._rhythm, until
+        memory._synergy, memory._settled_until = self._synergy, until
+        if self._rhythm and self._rhythm.scatter < _CLOCKWORK:
+            memory._rhythm = memory._foreseen = self._rhythm
         return memory
 
     def review(self, f: Filter, keep: int = 0) -> None:
@@ -53,17 +57,14 @@ class Memory:
 
     def guide(self, f: Filter, set_phase: bool = False) -> None:
         """Give the guided filter the most that is still believed."""
-        guide = self._rhythm.guide if self._rhythm else self._synergy
-        if guide is not None and not f.status.guided:
-            copy_track(f.free, f.guided)
-        f.status.guided = guide is not None
-        if guide is not None:
-            f.learnt.scalars.rate, f.learnt.scalars.pace_drift = guide.scalars.rate, guide.scalars.pace_drift
-            f.learnt.curve[:], f.learnt.spread[:] = guide.curve, guide.spread
+        guide = self._rhythm.guide if self._rhythm else self._synergy or f.prior
+        f.learnt.scalars.rate, f.learnt.scalars.pace_drift = guide.scalars.rate, guide.scalars.pace_drift
+        f.learnt.curve[:], f.learnt.spread[:] = guide.curve, guide.spread
         if set_phase and self._rhythm:
-            _, origin, period = self._rhythm
-            forget(f.guided.belief, f.guided.tape, PHASE, (f.increment.clock.time - origin) / period, 0.005**2)
-            forget(f.guided.belief, f.guided.tape, PACE, 1.0 / period, (0.01 / period) ** 2)
+            _, origin, period, scatter = self._rhythm
+            phase, stddev = (f.increment.clock.time - origin) / period, 0.005 + scatter
+            forget(f.guided.belief, f.guided.tape, PHASE, phase, stddev**2)
+            forget(f.guided.belief, f.guided.tape, PACE, 1.0 / period, (2.0 * stddev / period) ** 2)
 
     def _learn(self, f: Filter, finished: bool) -> None:
         start, n = f.chain.start, len(f.chain.start)
@@ -78,6 +79,6 @@ class Memory:
             self._synergy = learn_synergy([*self._finished, stretch], start, f.prior)
         if finished:
             self._finished.append(stretch)
-            if not (settled and self._rhythm):
+            if not (settled and self._rhythm and self._rhythm is self._foreseen):
                 self._rhythm = learn_rhythm(list(self._finished), start, f.prior)
         self.guide(f, set_phase=finished)

@@ -1,6 +1,5 @@
 """The `filter` method as the estimator sees it."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,21 +7,24 @@ import numpy as np
 
 from ...data import Array, Recording, Trajectory
 from ...model.body import Body
+from ...model.mounting import mounted
+from .knobs import filter_knobs
 from .memory import Memory
+from .posture import read_posture
 from .smoother import Smoother
-from .start import START_TOLERANCE, START_UP, gravity_at_start, new_filter
+from .start import START_TOLERANCE, START_UP, new_filter
 from .state import Tuning
-from .step import NOTHING, Filter, advance
-
-_GRAVITY_ANGLE = math.radians(5.0)
-_SUSPICIOUS_DOUBT = 300.0
+from .step import NOTHING, SUSPICIOUS, Filter, advance
 
 
 class FilterMethod:
     """Causal estimates for any chain; see docs/methods/filter.md."""
 
+    knobs = staticmethod(filter_knobs)
+
     def __init__(self, body: Body, settings: Mapping[str, Any]) -> None:
-        self._body, self._tuning = body, _tuning(settings)
+        self._body, self._posture, self._tuning = body, read_posture(body, settings), _tuning(settings)
+        self._levels = settings["level_mounting"]
         self.reset()
 
     def reset(self) -> None:
@@ -35,7 +37,7 @@ class FilterMethod:
     @property
     def warnings(self) -> list[str]:
         doubt = self._filter.doubt if self._filter else None
-        if doubt is None or max(doubt.position, doubt.rotation) < _SUSPICIOUS_DOUBT:
+        if doubt is None or max(doubt.position, doubt.rotation) < SUSPICIOUS:
             return self._findings
         return [*self._findings, "The chain does not explain the signal: is the base still, and the sensor sound?"]
 
@@ -68,8 +70,8 @@ class FilterMethod:
             first = Recording(
                 *(np.concatenate([getattr(r, a) for r in self._first]) for a in ("time", "accel", "gyro"))
             )
-            self._filter = new_filter(self._body.chain, self._tuning, first, self._smoother is not None)
-            self._findings = _check_gravity(gravity_at_start(self._filter.home), first.accel.mean(axis=0))
+            chain, self._findings = mounted(self._body.chain, first.accel.mean(axis=0), self._levels)
+            self._filter = new_filter(chain, self._posture, self._tuning, first, self._smoother is not None)
             self._memory.guide(self._filter, set_phase=True)
         return taken
 
@@ -77,14 +79,3 @@ class FilterMethod:
 def _tuning(settings: Mapping[str, Any]) -> Tuning:
     values = {name: settings[f"filter.{name}"] for name in Tuning._fields if f"filter.{name}" in settings}
     return Tuning(**values)
-
-
-def _check_gravity(expected: Array, measured: Array) -> list[str]:
-    angle = math.atan2(np.linalg.norm(np.cross(expected, measured)), expected @ measured)
-    if angle < _GRAVITY_ANGLE:
-        return []
-    return [
-        f"In the start pose the accelerometer should read {expected.round(2).tolist()} m/s^2, but it reads "
-        f"{measured.round(2).tolist()}, {math.degrees(angle):.0f} degrees away. Check imu_rpy, base_rpy and "
-        "initial_positions."
-    ]

@@ -2,31 +2,28 @@
 
 from ...parameters.declaration import Parameter
 
+_SPREADS = (  # name, default, unit, range, help
+    ("return_tolerance", 0.003, "rad", (1e-4, 0.5), "How closely each joint returns to its start."),
+    ("accel_noise", 0.002, "m/s^2/sqrt(Hz)", (1e-5, 1.0), "Least accelerometer noise; more is detected."),
+    ("gyro_noise", 0.0003, "rad/s/sqrt(Hz)", (1e-6, 0.1), "Least gyroscope noise; more is detected."),
+    ("accel_bias", 0.1, "m/s^2", (1e-4, 2.0), "Expected size of the accelerometer's bias."),
+    ("gyro_bias", 0.01, "rad/s", (1e-5, 0.5), "Expected size of the gyroscope's bias."),
+    ("accel_gain", 0.003, "", (1e-5, 0.3), "Expected relative error of the accelerometer's gain."),
+    ("gyro_gain", 0.005, "", (1e-5, 0.3), "Expected relative error of the gyroscope's gain."),
+    ("joint_spread", 0.5, "rad", (0.01, 5.0), "How far a joint is expected to move, if its limits allow."),
+    ("joint_rate", 1.5, "1/s", (0.1, 20.0), "How briskly joints are expected to change course."),
+    ("model_error", 0.0, "", (0.0, 1.0), "Share of a joint's movement that is added to its standard deviation."),
+    ("position_slack", 0.0002, "m", (1e-5, 0.2), "How far the sensor strays from where the chain puts it."),
+    ("rotation_slack", 0.001, "rad", (1e-5, 0.5), "How far it turns away from the chain's orientation."),
+)
+
 FILTER_PARAMETERS = (
     Parameter("filter.returns_to_start", "bool", True, "Whether the movement keeps returning to its start pose."),
-    Parameter("filter.return_tolerance", "float", 0.003, "How closely each joint returns.", "rad", (1e-4, 0.5)),
-    Parameter(
-        "filter.accel_noise",
-        "float",
-        0.002,
-        "Least accelerometer noise; more is detected.",
-        "m/s^2/sqrt(Hz)",
-        (1e-5, 1.0),
+    *(
+        Parameter(f"filter.{name}", "float", default, text, unit, bounds)
+        for name, default, unit, bounds, text in _SPREADS
     ),
     Parameter(
-        "filter.gyro_noise", "float", 0.0003, "Least gyroscope noise; more is detected.", "rad/s/sqrt(Hz)", (1e-6, 0.1)
-    ),
-    Parameter("filter.accel_bias", "float", 0.1, "Expected size of the accelerometer's bias.", "m/s^2", (1e-4, 2.0)),
-    Parameter("filter.gyro_bias", "float", 0.01, "Expected size of the gyroscope's bias.", "rad/s", (1e-5, 0.5)),
-    Parameter(
-        "filter.position_slack",
-        "float",
-        0.0002,
-        "How far the sensor strays from the chain's position.",
-        "m",
-        (1e-5, 0.2),
-    ),
-    Parameter(
-        "filter.rotation_slack", "float", 0.001, "How far it strays from the chain's orientation.", "rad", (1e-5, 0.5)
+        "posture.<row.term>", "float", None, "A coefficient of the posture model, in SI units.", "", (-10.0, 10.0)
     ),
 )

@@ -14,6 +14,8 @@ from .inertial import DOWNWARD, corrected, noise_density, sensor_error
 from .kalman import inner
 from .state import JOINTS, VELOCITY, Track, Tuning
 
+_SLACK_RATE = 5.0  # 1/s: from the size of a slack to its speed
+
 
 class Readout(NamedTuple):
     position: Array  # (n,)
@@ -60,7 +62,14 @@ def _weigh_row(readout: Readout, lever: Array, row: int, variance: float) -> Non
 
 @kernel
 def restart_readout(
-    readout: Readout, track: Track, jacobian: Array, guide: Guide, increment: Increment, tuning: Tuning, resting: bool
+    readout: Readout,
+    track: Track,
+    jacobian: Array,
+    guide: Guide,
+    slacks: Array,
+    increment: Increment,
+    tuning: Tuning,
+    resting: bool,
 ) -> None:
     """Start from the filter's joints, with the gain that best turns a twist into their velocities."""
     x, covariance, n = track.belief.mean, track.belief.covariance, len(readout.position)
@@ -73,11 +82,10 @@ def restart_readout(
             readout.spread[i, j] = covariance[JOINTS + n + i, JOINTS + n + j] + growth * guide.spread[i, j]
         for k in range(6):
             readout.gain[i, k] = 0.0
-    for row in range(6):
-        slack = 5.0 * (tuning.position_slack if row < 3 else tuning.rotation_slack)
+    for row in range(len(slacks)):
         sensor = covariance[VELOCITY + row, VELOCITY + row] if row < 3 else 0.0
-        noise = noise_density(increment, tuning, row) / increment.clock.period if row >= 3 else 0.0
-        _weigh_row(readout, jacobian[row], row, slack * slack + sensor + noise)
+        noise = noise_density(increment, tuning, row) / increment.clock.period if 3 <= row < 6 else 0.0
+        _weigh_row(readout, jacobian[row], row, (_SLACK_RATE * slacks[row]) ** 2 + sensor + noise)
 
 
 @kernel

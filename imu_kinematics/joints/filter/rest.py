@@ -19,7 +19,7 @@ _MEMORY = 0.2  # s over which signals are averaged
 _QUIET = 22.0  # chi-squared with six degrees of freedom, exceeded once in a thousand steps
 _STILL = 16.0  # with three
 _CREEP = 0.004  # rad/sqrt(s): how far joints may move when a rest has only just begun
-_SWAY = 3.0  # rad/s: the frequency at which slack is taken to move
+_SWAY = 2.2  # rad/s: the frequency at which slack is taken to move
 
 
 class Rest(NamedTuple):
@@ -28,7 +28,7 @@ class Rest(NamedTuple):
 
 
 def new_rest() -> Rest:
-    return Rest(record(quiet=_SETTLING, rested=0.0, creep=0.0), np.zeros(6))
+    return Rest(record(quiet=_SETTLING, rested=1e-9, creep=0.0), np.zeros(6))
 
 
 @kernel
@@ -71,4 +71,4 @@ def detect_rest(rest: Rest, track: Track, increment: Increment, tuning: Tuning) 
     clock.rested = clock.rested + dt if clock.quiet > _SETTLING and speed < _STILL else 0.0
     # The less a rest looks like one, the looser it holds the joints: a slow start is noticed only after it has begun.
     unease = math.exp(0.5 * max(lately - 6.0, 0.0))
-    clock.creep = unease * (_CREEP / (1.0 + clock.rested)) ** 2 if clock.rested > 0.0 else 0.0
+    clock.creep = unease * ((_CREEP + tuning.rotation_slack) / (1.0 + clock.rested)) ** 2 if clock.rested > 0.0 else 0.0

@@ -22,7 +22,7 @@ class Smoother:
         marks = f.free.tape.used.marks
         if f.status.event != DISAGREED and marks:
             n = len(f.chain.start)
-            guided = f.guided.tape.used.marks if f.status.guided else 0
+            guided = f.guided.tape.used.marks
             parts = [smooth_tape(f.guided.tape, JOINTS, 2 * n, n)] if guided else []
             if guided < marks:
                 means, covariances = smooth_tape(f.free.tape, JOINTS, 2 * n, n)
@@ -47,6 +47,7 @@ class Smoother:
         spline = CubicSpline(time, position)
         live.position[rows] = np.clip(spline(live.time[rows]), f.chain.lower, f.chain.upper)
         live.velocity[rows] = spline(live.time[rows], 1)
+        variance = variance + (f.tuning.model_error * (position - f.chain.start)) ** 2
         for joint, values in enumerate(np.sqrt(np.maximum(variance.T, 0.0))):
             live.stddev[rows, joint] = np.interp(live.time[rows], time, values)
         return live

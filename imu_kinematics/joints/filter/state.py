@@ -12,10 +12,9 @@ ACCEL_BIAS = 9
 GYRO_BIAS = 12
 ACCEL_GAIN = 15  # relative error of each axis
 GYRO_GAIN = 18
-SLACK = 21  # how far the sensor is from where the chain puts it: three of position, three of rotation
-PHASE = 27  # in the rhythm, cycles
-PACE = 28  # cycles/s
-JOINTS = 29  # n positions, then n velocities
+PHASE = 21  # in the rhythm, cycles
+PACE = 22  # cycles/s
+JOINTS = 23  # n positions and n velocities; three mounting angles, if estimated; a slack per row of the posture model
 
 
 class Track(NamedTuple):
@@ -33,12 +32,14 @@ class Tuning(NamedTuple):
     gyro_noise: float
     accel_bias: float  # at the start
     gyro_bias: float
+    joint_spread: float
+    joint_rate: float  # 1/s
     position_slack: float
     rotation_slack: float
     returns_to_start: bool
-    return_tolerance: float
-    accel_gain: float = 0.003
-    gyro_gain: float = 0.005
+    model_error: float  # share of a joint's displacement that is added to its stated uncertainty
+    accel_gain: float
+    gyro_gain: float
     accel_drift: float = 2e-3  # of the bias, per root second
     gyro_drift: float = 3e-5
     slack_time: float = 1.0  # s, for which slack persists

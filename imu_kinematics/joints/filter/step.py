@@ -15,27 +15,32 @@ from ...jit import kernel
 from ...model.chain import Chain
 from ...record import Record
 from ...signal.strapdown import Increment, integrate, restart
+from .anchor import anchor, approach, is_home, pass_through
 from .guide import Guide, add_joint_noise, move_joints
 from .inertial import add_sensor_noise, apply_turn, move_sensor
 from .kalman import mark, propagate, rewind
+from .posture import Posture, add_slack_noise, move_slack
 from .readout import Readout, carry_forward, restart_readout
-from .repetition import GOING, PASSED, STOPPED, Repetition, anchor, follow, is_home, pass_through
+from .repetition import GOING, PASSED, STOPPED, Repetition, follow, suspect_lost
 from .rest import Rest, detect_rest
 from .state import JOINTS, POSITION, TURN, Track, Tuning
-from .tie import Tangent, linearise, respect_limits, tie_to_chain
+from .tie import Tangent, linearise, respect_limits, tie
 
 STEP = 0.035  # s; the filters step at the first sample after this much time
 REVIEW_STEPS = 75  # the longest run of steps before what is on the tape is reviewed
 NOTHING, REVIEW, FINISHED, DISAGREED = range(4)  # what a step can end with
 _AGREEMENT = 3.5  # of the free filter's standard deviations
 _USUAL_MISFIT = 2.0  # about the mean of the largest of three squared standard normal deviates
+_MOST_AGILITY = 10.0  # how much of the doubt the joints share
+SUSPICIOUS = 300.0  # doubt from which the chain is taken not to explain the signal
 _MOST_DOUBT = 1e4
 
 
 class Filter(NamedTuple):
     chain: Chain
+    posture: Posture
     tuning: Tuning
-    status: Record  # event: what the last step ended with; steps: since the last event; guided; keeps_guided_tape
+    status: Record  # event: what the last step ended with; steps: since the last event; keeps_guided_tape
     doubt: Record  # position, rotation: factors on the sensors' noise
     increment: Increment
     free: Track
@@ -51,22 +56,32 @@ class Filter(NamedTuple):
 
 
 @kernel
-def _predict(track: Track, guide: Guide, increment: Increment, tuning: Tuning, doubt: Record, creep: float) -> None:
-    elapsed = increment.clock.span + increment.clock.missing
-    to_world = move_sensor(track, increment, tuning)
-    move_joints(track.belief, track.tape, guide, min(elapsed, 2.0), creep > 0.0)
-    propagate(track.belief.covariance, track.tape)
-    add_sensor_noise(track.belief.covariance, to_world, increment, tuning, doubt)
-    add_joint_noise(track.belief, guide, min(elapsed, 2.0), creep)
+def _predict(f: Filter, track: Track, guide: Guide) -> None:
+    belief, tape, increment, tuning, creep = track.belief, track.tape, f.increment, f.tuning, f.rest.clock.creep
+    elapsed = min(increment.clock.span + increment.clock.missing, 2.0)
+    to_world = move_sensor(track, increment)
+    move_slack(belief.mean, tape, f.posture, elapsed / tuning.slack_time)
+    move_joints(belief, tape, guide, elapsed, creep > 0.0)
+    propagate(belief.covariance, tape)
+    add_sensor_noise(belief.covariance, to_world, increment, tuning, f.doubt)
+    add_slack_noise(belief, f.posture, elapsed / tuning.slack_time, f.doubt.rotation)
+    add_joint_noise(belief, guide, elapsed, creep, min(f.doubt.position, _MOST_AGILITY))
 
 
 @kernel
-def _correct(track: Track, tangent: Tangent, lower: Array, upper: Array) -> tuple[float, float]:
-    misfit = tie_to_chain(track, tangent)
-    respect_limits(track, lower, upper)
-    mark(track.belief, track.tape, JOINTS, 2 * len(lower))
+def _correct(f: Filter, track: Track, anchored: bool) -> tuple[float, float]:
+    """Tie a filter to the chain; returns the misfit of position and of rotation."""
+    chain, posture, belief, n = f.chain, f.posture, track.belief, len(f.chain.start)
+    if anchored:
+        anchor(track, f.home, f.repetition, posture, f.tuning.position_slack)
+    rotation = tie(track, f.home if anchored else f.tangent, posture, 3, len(posture.slack))
+    if anchored:  # orientation has just told how far from the start pose the joints really are
+        linearise(f.tangent, chain, posture, belief.mean[JOINTS : JOINTS + n], belief.covariance)
+    position = tie(track, f.tangent, posture, 0, 3)
+    respect_limits(track, chain.lower, chain.upper)
+    mark(belief, track.tape, JOINTS, 2 * n)
     apply_turn(track)
-    return misfit
+    return position, rotation
 
 
 @kernel
@@ -88,7 +103,7 @@ def _agree(free: Track, guided: Track, joints: int) -> bool:
 
 
 @kernel
-def copy_track(source: Track, target: Track) -> None:
+def _copy_track(source: Track, target: Track) -> None:
     store_matrix(target.rotation, matrix(source.rotation))
     for i in range(len(source.belief.mean)):
         target.belief.mean[i] = source.belief.mean[i]
@@ -100,35 +115,38 @@ def copy_track(source: Track, target: Track) -> None:
 @kernel
 def _step(f: Filter) -> int:
     chain, status, increment, tuning, readout = f.chain, f.status, f.increment, f.tuning, f.readout
-    tracks, guides, count = (f.free, f.guided), (f.prior, f.learnt), 2 if status.guided else 1
-    best, dt, was_resting = tracks[count - 1], increment.clock.span, f.rest.clock.rested > 0.0
+    tracks, guides = (f.free, f.guided), (f.prior, f.learnt)
+    dt, was_resting = increment.clock.span, f.rest.clock.rested > 0.0
     if not status.keeps_guided_tape:
         rewind(f.guided.tape)
 
     detect_rest(f.rest, f.free, increment, tuning)
     rested = f.rest.clock.rested
-    progress = follow(f.repetition, readout, f.free, f.home, tuning, rested > 0.0)
-    linearise(f.tangent, chain, readout.position, best.belief.covariance)
-    for k in range(count):
-        _predict(tracks[k], guides[k], increment, tuning, f.doubt, f.rest.clock.creep)
+    if f.doubt.position > SUSPICIOUS:
+        suspect_lost(f.repetition)
+    progress = follow(f.repetition, readout, f.free, f.home, f.posture, rested > 0.0, tuning.returns_to_start)
+    linearise(f.tangent, chain, f.posture, readout.position, f.guided.belief.covariance)
+    for k in range(2):
+        _predict(f, tracks[k], guides[k])
 
     settled = rested > 0.0 and not was_resting and not f.repetition.flags.away
-    anchored = (progress == STOPPED or settled) and is_home(f.repetition, f.free, f.home, tuning)
-    for k in range(count):
-        if anchored:
-            anchor(tracks[k], f.home, f.repetition.furthest, tuning)
+    anchored = tuning.returns_to_start and (progress == STOPPED or settled)
+    anchored = anchored and is_home(f.repetition, f.free, f.home, f.posture, progress == STOPPED)
+    for k in range(2):
         if progress == PASSED and tuning.returns_to_start:
-            pass_through(tracks[k], chain.start, readout.velocity, tuning.return_tolerance)
-        position, rotation = _correct(tracks[k], f.home if anchored else f.tangent, chain.lower, chain.upper)
+            pass_through(tracks[k], f.home.joints, readout.velocity, f.posture.tolerance)
+        if k == 1 and tuning.returns_to_start and not anchored:
+            approach(f.guided, f.home, f.repetition)
+        position, rotation = _correct(f, tracks[k], anchored)
         if k == 0:
             f.doubt.position = _revise(f.doubt.position, position, dt)
             f.doubt.rotation = _revise(f.doubt.rotation, rotation, dt)
     f.log[f.free.tape.used.marks - 1, 0], f.log[f.free.tape.used.marks - 1, 1] = increment.clock.time, rested
 
-    disagreed = status.guided and (increment.clock.missing > 0.0 or not _agree(f.free, f.guided, len(chain.start)))
+    disagreed = increment.clock.missing > 0.0 or not _agree(f.free, f.guided, len(chain.start))
     if disagreed:
-        copy_track(f.free, f.guided)
-    restart_readout(readout, best, f.tangent.jacobian, guides[count - 1], increment, tuning, rested > 0.0)
+        _copy_track(f.free, f.guided)
+    restart_readout(readout, f.guided, f.tangent.jacobian, f.learnt, f.posture.slack, increment, tuning, rested > 0.0)
     restart(increment)
     status.steps += 1
     return (
@@ -152,13 +170,14 @@ def advance(f: Filter, time: Array, accel: Array, gyro: Array, first: int, out: 
     f.status.event = NOTHING
     for k in range(first, len(time)):
         dt = integrate(increment, time[k], row(accel, k), row(gyro, k))
-        best = f.guided if f.status.guided else f.free
-        carry_forward(readout, best, f.tangent.jacobian, increment, dt)
+        carry_forward(readout, f.guided, f.tangent.jacobian, increment, dt)
         if increment.clock.span >= STEP:
             f.status.event = _step(f)
         for i in range(len(readout.position)):
             readout.position[i] = min(max(readout.position[i], f.chain.lower[i]), f.chain.upper[i])
-            out[0, k, i], out[1, k, i], out[2, k, i] = readout.position[i], readout.velocity[i], readout.stddev[i]
+            modelled = f.tuning.model_error * (readout.position[i] - f.chain.start[i])
+            out[0, k, i], out[1, k, i] = readout.position[i], readout.velocity[i]
+            out[2, k, i] = math.hypot(readout.stddev[i], modelled)
         if f.status.event != NOTHING:
             return k + 1
     return len(time)

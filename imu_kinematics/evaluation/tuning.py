@@ -1,0 +1,121 @@
+"""Least-squares identification of settings from recordings with a reference.
+
+The cost is that of the live estimate itself, so what is fitted is what will be run. Each knob is also held to its first
+value by a Gaussian prior, which keeps those that a recording says little about from fitting its noise.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from ..data import Array, Recording, Trajectory
+from ..errors import InputError
+from ..joints.estimator import Estimator
+from ..joints.method import method_class
+from ..model.knobs import body_knobs
+from ..parameters.knob import Knob
+from ..parameters.settings import Settings
+from .alignment import aligned, wrap
+from .scores import compare
+from .tables import score_table
+
+_ERROR_MEMORY = 0.15  # s: errors this far apart count as independent
+_PROBE = 0.5  # spreads; wide, because a filter's decisions make its output rough on a fine scale
+_EVALUATIONS = 12
+
+
+class Trial(NamedTuple):
+    settings: Settings
+    recording: Recording
+    reference: Trajectory
+
+
+def fit_knobs(knobs: Sequence[Knob], errors: Callable[[Settings], Array], base: Settings) -> Settings:
+    """The knobs' best values, by name.
+
+    Args:
+        errors: For changed settings, errors that are scaled so that their sum of squares is a chi-squared. It may raise
+            InputError for settings that are impossible.
+        base: Has the lists of which knobs are elements.
+    """
+    first, probes = errors({}), cycle((_PROBE, -_PROBE))
+
+    def residuals(turns: Array) -> Array:
+        try:
+            found = errors(_changes(knobs, turns, base))
+        except InputError:
+            found = np.empty(0)
+        return np.concatenate([found if found.shape == first.shape else np.full(first.shape, np.nan), turns])
+
+    def jacobian(turns: Array) -> Array:
+        here, probe = residuals(turns), next(probes)
+        slopes = [(residuals(turns + step) - here) / probe for step in probe * np.eye(len(turns))]
+        return np.nan_to_num(np.transpose(slopes))
+
+    best = least_squares(residuals, np.zeros(len(knobs)), jacobian, max_nfev=_EVALUATIONS, ftol=1e-3, xtol=1e-2)
+    return _changes(knobs, best.x, base)
+
+
+def _changes(knobs: Sequence[Knob], turns: Array, base: Settings) -> Settings:
+    changes: Settings = {}
+    for knob, turn in zip(knobs, turns.tolist(), strict=True):
+        value = float(f"{knob.turned(turn):.5g}")
+        if knob.element is None:
+            changes[knob.name] = value
+        else:
+            values = list(changes.get(knob.name, base[knob.name]))
+            values[knob.element] = value
+            changes[knob.name] = tuple(values)
+    return changes
+
+
+def _errors(estimate: Trajectory, reference: Trajectory) -> Array:
+    """Estimate minus reference for every joint that both have, one after the other."""
+    pairs = [aligned(estimate, reference, name) for name in estimate.names if name in reference.names]
+    return np.concatenate([wrap(estimated - measured) for _, estimated, measured in pairs])
+
+
+def _weights(trial: Trial) -> Array:
+    """Weights that make the squares of the present errors add up to the number of independent ones.
+
+    Samples that the estimator itself doubts, such as those of the first repetition, count less.
+    """
+    estimate = Estimator(trial.settings).run(trial.recording)
+    joints = compare(estimate, trial.reference)  # refuses a reference with no joint or no time in common
+    assert estimate.stddev is not None
+    doubt = np.linalg.norm(estimate.stddev, axis=1)
+    times = np.concatenate([aligned(estimate, trial.reference, name)[0] for name in estimate.names if name in joints])
+    weights = np.interp(times, estimate.time, 1.0 / np.maximum(doubt, np.median(doubt)))
+    independent = len(times) * np.median(np.diff(estimate.time)) / _ERROR_MEMORY
+    return weights * np.sqrt(independent) / (np.linalg.norm(weights * _errors(estimate, trial.reference)) + 1e-12)
+
+
+def tune(trials: Sequence[Trial], knobs: Sequence[Knob]) -> Settings:
+    """The values of the knobs, shared by all trials, that bring their estimates closest to their references."""
+    weights = np.concatenate([_weights(trial) for trial in trials])
+
+    def errors(changes: Settings) -> Array:
+        found = [_errors(Estimator(t.settings | changes).run(t.recording), t.reference) for t in trials]
+        return weights * np.concatenate(found)
+
+    return fit_knobs(knobs, errors, trials[0].settings)
+
+
+def tune_trial(trial: Trial) -> tuple[Settings, str]:
+    """Complete settings fitted to one trial, and a report for people."""
+    estimator = Estimator(trial.settings)
+    knobs = body_knobs(estimator.body, trial.settings) + method_class(trial.settings).knobs(trial.settings)
+    if estimator.body.subject:  # so that neither follows the lengths
+        subject = estimator.body.subject
+        trial = trial._replace(
+            settings=trial.settings | {"subject.height": subject.height, "subject.mass": subject.mass}
+        )
+    tuned = trial.settings | tune([trial], knobs)
+    before, after = (compare(e.run(trial.recording), trial.reference) for e in (estimator, Estimator(tuned)))
+    return tuned, (
+        f"Before:\n{score_table(before)}\n\nAfter:\n{score_table(after)}\n\n"
+        "These scores are on the recording that was fitted to. Expect less on another."
+    )

@@ -1,0 +1,23 @@
+"""Writes settings as a config file that can be moved anywhere."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..parameters.config_file import FORMAT_VERSION
+from .output import whole
+
+
+def write_config(path: Path, settings: Mapping[str, Any]) -> None:
+    """Plain YAML with dotted names. Defaults are written too, so that a later change of them does not alter it."""
+    values: dict[str, Any] = {
+        name: list(v) if isinstance(v, tuple) else v for name, v in settings.items() if v is not None
+    }
+    if os.path.isfile(values.get("model", "")):
+        values["model"] = os.path.abspath(values["model"])
+    text = yaml.safe_dump({"format_version": FORMAT_VERSION, **values}, sort_keys=False, default_flow_style=None)
+    with whole(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
