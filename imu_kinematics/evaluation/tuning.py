@@ -66,7 +66,7 @@ def _changes(knobs: Sequence[Knob], turns: Array, base: Settings) -> Settings:
         if knob.element is None:
             changes[knob.name] = value
         else:
-            values = list(changes.get(knob.name, base[knob.name]))
+            values = list((base | changes)[knob.name])
             values[knob.element] = value
             changes[knob.name] = tuple(values)
     return changes

@@ -9,7 +9,7 @@ from std_msgs.msg import String
 
 from ..io import topics
 from ..joints.estimator import Estimator
-from ..joints.parameters import ESTIMATOR_PARAMETERS
+from ..joints.parameters import ESTIMATOR_PARAMETERS, with_preset
 from ..parameters.declaration import Parameter
 from ..signal.repetition import columns
 from ..signal.repetitions import RepetitionCounter
@@ -35,9 +35,9 @@ class EstimatorNode(BaseNode):
         super().__init__(name)
         declared = (*PARAMETERS, *ESTIMATOR_PARAMETERS)
         given = given_parameters(self, declared, ESTIMATOR_PARAMETERS)
-        settings = declare_parameters(self, declared, given)
         own = {parameter.name for parameter in PARAMETERS}
         self._given = {key: value for key, value in given.items() if key not in own}
+        settings = declare_parameters(self, declared, given | with_preset(self._given))
         self._tf_rate = settings["tf_rate"]
         self._estimator: Estimator | None = None
         self._counter = RepetitionCounter()
@@ -71,7 +71,8 @@ class EstimatorNode(BaseNode):
         self._joints_message = JointState(name=list(estimator.names))
         self._stddev_message = JointState(name=list(estimator.names))
         self._tf = self._tf_publisher(estimator)
-        self._repetitions = RepetitionPublisher(self, columns(estimator.names), topics.PREFIX + "world", _TEXT_HEIGHT)
+        above = estimator.body.subject.height + 0.2 if estimator.body.subject else _TEXT_HEIGHT
+        self._repetitions = RepetitionPublisher(self, columns(estimator.names), topics.PREFIX + "world", above)
         self.create_publisher(String, topics.DESCRIPTION, qos.latched()).publish(
             String(data=estimator.body.description)
         )
