@@ -90,7 +90,8 @@ def _without_error(moment: Array, error: Array, repetitions: int, prior: Array) 
     """The spread of the true joints about a model, from that of estimates whose covariance is `error`.
 
     In the directions in which both matrices are diagonal, the error is taken off, and the model's own error is put on.
-    That shrinks with more repetitions, except where the sensor sees nothing and the error is as large as the prior.
+    That shrinks with more repetitions, except where the sensor sees nothing and the error nears the prior (a third of
+    it, between returns to the start).
     """
     variances, axes = np.linalg.eigh(error)
     root = axes * np.sqrt(np.maximum(variances, 1e-12))
@@ -98,4 +99,4 @@ def _without_error(moment: Array, error: Array, repetitions: int, prior: Array) 
     ratios, directions = np.linalg.eigh(whiten @ moment @ whiten.T)
     colour = root @ directions
     kept = np.maximum(ratios - 1.0, 0.0) + 0.3 / repetitions
-    return (colour * kept) @ colour.T + error @ np.linalg.solve(prior, error)
+    return (colour * kept) @ colour.T + 3.0 * error @ np.linalg.solve(prior, error)
