@@ -15,7 +15,7 @@ from ..model.kinematics import imu_signals
 from ..parameters.config_file import read_config
 from ..parameters.settings import flatten
 from ..signal.screening import Screen
-from .method import method_class
+from .method import LateMethod, method_class
 from .parameters import ESTIMATOR_PARAMETERS, estimator_settings
 
 
@@ -34,6 +34,7 @@ class Estimator:
         self.settings = estimator_settings(settings or {})
         self.body = load_body(self.settings, robot_description)
         self._method = method_class(self.settings)(self.body, self.settings)
+        self._late = self._method if isinstance(self._method, LateMethod) else None
         self._screen = Screen()
 
     @classmethod
@@ -45,6 +46,11 @@ class Estimator:
     def names(self) -> tuple[str, ...]:
         """The estimated joints."""
         return self.body.names
+
+    @property
+    def late(self) -> bool:
+        """Whether the method gives a sample's joints only after later samples, as `fourier` does."""
+        return self._late is not None
 
     @property
     def counts(self) -> dict[str, int]:
@@ -73,20 +79,27 @@ class Estimator:
         """Take in one sample: its stamp (s), specific force (m/s^2) and angular velocity (rad/s).
 
         Returns:
-            The joints at `t`, or None if the sample was left out (see `counts`).
+            The joints at `t`, or None if the sample was left out (see `counts`). A `late` method gives the last of
+            the states that `feed` would, which is older than `t`, or None if there are none.
         """
-        for piece in self._estimate(_checked([t], [accel], [gyro]), smooth=False):
-            assert piece.velocity is not None and piece.stddev is not None
-            return State(float(piece.time[-1]), self.names, piece.position[-1], piece.velocity[-1], piece.stddev[-1])
-        return None
+        states = self.feed(t, accel, gyro)
+        return states[-1] if states else None
+
+    def feed(self, t: float, accel: ArrayLike, gyro: ArrayLike) -> list[State]:
+        """Like `update`, but returns every state that the sample completes: for a `late` method, none or many."""
+        return _states(self._estimate(_checked([t], [accel], [gyro]), smooth=False))
+
+    def flush(self) -> list[State]:
+        """At the end of a stream: the states that a `late` method still owes."""
+        return _states(self._owed())
 
     def run(self, recording: Recording, *, smooth: bool = False) -> Trajectory:
         """Reset, and estimate a whole recording: a row for each sample that is not left out.
 
-        Without `smooth`, each row is what `update` gives. With it, later samples improve earlier rows.
+        Without `smooth`, each row is what `feed` gives. With it, later samples improve earlier rows.
         """
         self.reset()
-        pieces = self._estimate(_checked(recording.time, recording.accel, recording.gyro), smooth)
+        pieces = self._estimate(_checked(recording.time, recording.accel, recording.gyro), smooth) + self._owed()
         if not pieces:
             raise InputError(" ".join(["The recording has no usable sample.", *self.warnings]))
         if len(pieces) == 1:
@@ -100,10 +113,23 @@ class Estimator:
         pieces = []
         for restart, stretch in self._screen.stretches(samples):
             if restart:
+                pieces += self._owed()
                 self._method.reset()
             if len(stretch):
                 pieces.append(self._method.smooth(stretch) if smooth else self._method.process(stretch))
-        return pieces
+        return [piece for piece in pieces if len(piece)]
+
+    def _owed(self) -> list[Trajectory]:
+        return [piece] if self._late and len(piece := self._late.flush()) else []
+
+
+def _states(pieces: list[Trajectory]) -> list[State]:
+    states = []
+    for piece in pieces:
+        assert piece.velocity is not None and piece.stddev is not None
+        for k, t in enumerate(piece.time.tolist()):
+            states.append(State(t, piece.names, piece.position[k], piece.velocity[k], piece.stddev[k]))
+    return states
 
 
 def _checked(time: Any, accel: Any, gyro: Any) -> Recording:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from importlib import import_module
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from ..data import Recording, Trajectory
 from ..model.body import Body
@@ -32,6 +32,14 @@ class JointMethod(Protocol):
 
     def smooth(self, recording: Recording) -> Trajectory:
         """The best estimate of a whole recording, on a method that has just been reset."""
+
+
+@runtime_checkable
+class LateMethod(Protocol):
+    """A `JointMethod` whose `process` and `smooth` hold samples back. Each still gets one row, in order."""
+
+    def flush(self) -> Trajectory:
+        """The rows of all samples that are held back, from what is known now."""
 
 
 def method_class(settings: Mapping[str, Any]) -> type[JointMethod]:

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from builtin_interfaces.msg import Time
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import String
 
+from ..data import State
 from ..io import topics
 from ..joints.estimator import Estimator
 from ..joints.parameters import ESTIMATOR_PARAMETERS, with_preset
@@ -14,6 +16,7 @@ from ..parameters.declaration import Parameter
 from ..signal.repetition import columns
 from ..signal.repetitions import RepetitionCounter
 from . import qos
+from .background import Background
 from .messages import imu_sample
 from .node import BaseNode
 from .parameters import CONFIG, declare_parameters, given_parameters
@@ -28,6 +31,7 @@ PARAMETERS = (
     Parameter("tf_rate", "float", 50.0, "Highest rate of /tf; 0 for no TF.", "Hz", (0.0, 1000.0)),
 )
 _TEXT_HEIGHT = 0.8  # m
+_DELIVERY = 0.02  # s between looks at what a late method has finished
 
 
 class EstimatorNode(BaseNode):
@@ -40,6 +44,8 @@ class EstimatorNode(BaseNode):
         settings = declare_parameters(self, declared, given | with_preset(self._given))
         self._tf_rate = settings["tf_rate"]
         self._estimator: Estimator | None = None
+        self._background: Background | None = None
+        self._flushed = False
         self._counter = RepetitionCounter()
         if "base_link" in given and not given.keys() & {"model", "robot_description"}:
             self._description_topic = self.listen(String, "robot_description", self._on_description, qos.latched())
@@ -47,6 +53,8 @@ class EstimatorNode(BaseNode):
             self._start(settings["robot_description"])
 
     def reset(self) -> None:
+        if self._background:
+            self._background.flush()
         self._counter.reset()
         if self._estimator:
             self._estimator.reset()
@@ -55,6 +63,13 @@ class EstimatorNode(BaseNode):
         if not self._estimator:
             return ["No model yet: publish robot_description, or set the parameter 'model'."], {}
         return list(self._estimator.warnings), self._estimator.counts
+
+    def ready_to_end(self) -> bool:
+        if not self._background or self._flushed:
+            return True
+        self._background.flush()
+        self._flushed = True
+        return False  # one more turn, in which the last rows reach their subscribers
 
     def _on_description(self, message: String) -> None:
         del self.heard[self._description_topic]  # it comes once, so silence is no fault
@@ -76,7 +91,10 @@ class EstimatorNode(BaseNode):
         self.create_publisher(String, topics.DESCRIPTION, qos.latched()).publish(
             String(data=estimator.body.description)
         )
-        topic = self.listen(Imu, topics.IMU, self._on_imu)
+        if estimator.late:
+            self._background = Background(estimator, self._publish)
+            self.every(_DELIVERY, self._background.deliver)
+        topic = self.listen(Imu, topics.IMU, self._background.submit if self._background else self._on_imu)
         self.get_logger().info(f"Estimating {', '.join(estimator.names)} from {topic}.")  # replay.launch.py awaits this
 
     def _tf_publisher(self, estimator: Estimator) -> "TfPublisher | None":
@@ -92,10 +110,11 @@ class EstimatorNode(BaseNode):
         return TfPublisher(self, estimator.body, self._tf_rate)
 
     def _on_imu(self, sample: Imu) -> None:
-        state = self._update(*imu_sample(sample))
-        if state is None:
-            return
-        stamp, joints = sample.header.stamp, self._joints_message
+        if state := self._update(*imu_sample(sample)):
+            self._publish(sample.header.stamp, state)
+
+    def _publish(self, stamp: Time, state: State) -> None:
+        joints = self._joints_message
         joints.header.stamp, joints.position, joints.velocity = stamp, state.position.tolist(), state.velocity.tolist()
         self._joints.publish(joints)
         if self._stddev.get_subscription_count():

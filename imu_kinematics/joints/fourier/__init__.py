@@ -1,0 +1,1 @@
+"""The `fourier` method: joint curves fitted to each finished cycle (Bonnet et al., 2016)."""

@@ -1,0 +1,83 @@
+"""Turns each segment into joint angles, and carries the pose and the warm start on to the next."""
+
+import numpy as np
+
+from ...data import GRAVITY, Array, Recording
+from ...model.chain import Chain
+from ...model.kinematics import sensor_pose
+from .problem import Problem, predict
+from .segmentation import Kind, Segment
+from .solver import Solution, solve
+
+_START_STDDEV = 0.005  # rad
+_HOME = 0.05  # rad; a movement that leaves the sensor turned less from its start has returned to the start pose
+_UNEXPLAINED = 0.5  # of the signals' variation; a larger misfit is a failure
+_NOISE = 0.05  # m/s^2 and rad/s; a smaller misfit never is
+
+
+class Fitter:
+    """`rows` gives position, velocity and standard deviation, stacked to the shape (3, samples, joints)."""
+
+    def __init__(self, chain: Chain, harmonics: int, start_weight: float) -> None:
+        self._chain, self._harmonics, self._start_weight = chain, harmonics, start_weight
+        self._anchor, self._anchor_stddev = chain.start, np.full(len(chain.start), _START_STDDEV)
+        self._warm: Array | None = None
+        self.unexplained = 0
+        """How many movements the curves did not explain."""
+
+    def rows(self, segment: Segment) -> Array:
+        if segment.kind is Kind.REST:
+            return self._rest(segment.samples)
+        closed = segment.kind is Kind.CYCLE
+        problem = Problem(self._chain, segment.samples, self._anchor, closed, self._harmonics, self._start_weight)
+        solution = self._solve(problem, closed)
+        waves, motion = problem.curves(solution.x, segment.samples.time - segment.samples.time[0])
+        stddev = np.hypot(_stddev(problem, solution, waves[:, 0]), self._anchor_stddev)
+        if not closed:
+            self._stay(motion[-1, :, 0], stddev[-1])
+        return np.stack([motion[..., 0], motion[..., 1], stddev])
+
+    def _solve(self, problem: Problem, closed: bool) -> Solution:
+        """From the last cycle's coefficients; afresh if there are none, or they lead to no explanation."""
+        solutions = []
+        if closed and self._warm is not None:
+            solutions.append(solve(problem, np.append(self._warm, problem.frequency)))
+        if not solutions or not _explains(problem, solutions[0]):
+            solutions.append(solve(problem, problem.cold_start()))
+        best = min(solutions, key=lambda solution: solution.cost)
+        explained = _explains(problem, best)
+        self.unexplained += not explained
+        self._warm = best.x[:-1] if closed and explained else None
+        return best
+
+    def _rest(self, samples: Recording) -> Array:
+        """The anchor, less certain by the angle between the expected and the measured gravity."""
+        gravity = predict(self._chain, self._anchor[None, :, None] * np.array([1.0, 0.0, 0.0]))[0][0, :3]
+        tilt = np.linalg.norm(samples.accel.mean(axis=0) - gravity) / GRAVITY
+        row = np.stack([self._anchor, np.zeros_like(self._anchor), np.hypot(self._anchor_stddev, tilt)])
+        return np.repeat(row[:, None], len(samples), axis=1)
+
+    def _stay(self, pose: Array, stddev: Array) -> None:
+        """Go on from where an open movement ended."""
+        pose = np.clip(pose, self._chain.lower, self._chain.upper)
+        first, last = (np.array(sensor_pose(self._chain, q)[0]) for q in (self._chain.start, pose))
+        if np.sum(first * last) > 1.0 + 2.0 * np.cos(_HOME):
+            pose, stddev = self._chain.start, np.full(len(pose), _START_STDDEV)
+        self._anchor, self._anchor_stddev = pose, stddev
+
+
+def _misfit(problem: Problem, solution: Solution) -> float:
+    """The mean square of the signals' residuals."""
+    return float(np.mean(solution.residual[: problem.measured.size] ** 2))
+
+
+def _explains(problem: Problem, solution: Solution) -> bool:
+    return _misfit(problem, solution) < max(_UNEXPLAINED**2 * problem.measured.var(axis=0).mean(), _NOISE**2)
+
+
+def _stddev(problem: Problem, solution: Solution, waves: Array) -> Array:
+    """From s^2 (J^T J)^-1, shape (samples, joints). The misfit is no white noise: a cycle counts as one sample."""
+    joints, size = len(problem.anchor), waves.shape[1]
+    covariance = _misfit(problem, solution) * len(problem.time) * np.linalg.inv(solution.normal[:-1, :-1])
+    blocks = np.einsum("jajb->jab", covariance.reshape(joints, size, joints, size))
+    return np.sqrt(np.abs(np.sum(waves @ blocks * waves, axis=2))).T
