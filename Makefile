@@ -11,7 +11,7 @@ endif
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --use-pep517 --editable
 
-.PHONY: demo test
+.PHONY: demo test bench
 
 demo: $(VENV)/.installed
 	@$(BIN)/python tools/build_tf2_msgs.py || true
@@ -24,6 +24,9 @@ test: $(VENV)/.installed-test
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/python -m pytest
+
+bench: $(VENV)/.installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmark/fourier_fit.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)

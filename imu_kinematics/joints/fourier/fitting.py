@@ -5,14 +5,16 @@ import numpy as np
 from ...data import GRAVITY, Array, Recording
 from ...model.chain import Chain
 from ...model.kinematics import sensor_pose
-from .problem import Problem, predict
+from .problem import LEAST_MISFIT, Problem, predict
 from .segmentation import Kind, Segment
 from .solver import Solution, solve
 
 _START_STDDEV = 0.005  # rad
+_INDEPENDENT = 2.0  # samples per cycle
+_DOUBT = 0.5  # share of the way from the anchor that joins the standard deviation of an open or unexplained movement
 _HOME = 0.05  # rad; a movement that leaves the sensor turned less from its start has returned to the start pose
-_UNEXPLAINED = 0.5  # of the signals' variation; a larger misfit is a failure
-_NOISE = 0.05  # m/s^2 and rad/s; a smaller misfit never is
+_POOR, _UNEXPLAINED = 0.1, 0.5  # misfits, as shares of the signals' variation
+_NOISE = 0.05  # m/s^2 and rad/s; a smaller misfit is neither
 
 
 class Fitter:
@@ -22,6 +24,7 @@ class Fitter:
         self._chain, self._harmonics, self._start_weight = chain, harmonics, start_weight
         self._anchor, self._anchor_stddev = chain.start, np.full(len(chain.start), _START_STDDEV)
         self._warm: Array | None = None
+        self._expected = LEAST_MISFIT
         self.unexplained = 0
         """How many movements the curves did not explain."""
 
@@ -33,19 +36,26 @@ class Fitter:
         solution = self._solve(problem, closed)
         waves, motion = problem.curves(solution.x, segment.samples.time - segment.samples.time[0])
         stddev = np.hypot(_stddev(problem, solution, waves[:, 0]), self._anchor_stddev)
+        if not (closed and _explains(problem, solution, _UNEXPLAINED)):
+            stddev = np.hypot(stddev, _DOUBT * (motion[..., 0] - self._anchor))
         if not closed:
             self._stay(motion[-1, :, 0], stddev[-1])
         return np.stack([motion[..., 0], motion[..., 1], stddev])
 
     def _solve(self, problem: Problem, closed: bool) -> Solution:
-        """From the last cycle's coefficients; afresh if there are none, or they lead to no explanation."""
+        """From the last cycle's coefficients; afresh if there are none, or they lead to a poor fit."""
+        problem.expect(self._expected)
         solutions = []
         if closed and self._warm is not None:
             solutions.append(solve(problem, np.append(self._warm, problem.frequency)))
-        if not solutions or not _explains(problem, solutions[0]):
+        if not solutions or not _explains(problem, solutions[0], _POOR):
             solutions.append(solve(problem, problem.cold_start()))
         best = min(solutions, key=lambda solution: solution.cost)
-        explained = _explains(problem, best)
+        expected, self._expected = self._expected, max(_misfit(problem, best) ** 0.5, LEAST_MISFIT)
+        if not 0.5 < self._expected / expected < 2.0:
+            problem.expect(self._expected)
+            best = solve(problem, best.x)
+        explained = _explains(problem, best, _UNEXPLAINED)
         self.unexplained += not explained
         self._warm = best.x[:-1] if closed and explained else None
         return best
@@ -71,13 +81,18 @@ def _misfit(problem: Problem, solution: Solution) -> float:
     return float(np.mean(solution.residual[: problem.measured.size] ** 2))
 
 
-def _explains(problem: Problem, solution: Solution) -> bool:
-    return _misfit(problem, solution) < max(_UNEXPLAINED**2 * problem.measured.var(axis=0).mean(), _NOISE**2)
+def _explains(problem: Problem, solution: Solution, share: float) -> bool:
+    return _misfit(problem, solution) < max(share**2 * problem.measured.var(axis=0).mean(), _NOISE**2)
 
 
 def _stddev(problem: Problem, solution: Solution, waves: Array) -> Array:
-    """From s^2 (J^T J)^-1, shape (samples, joints). The misfit is no white noise: a cycle counts as one sample."""
+    """From s^2 (J^T J)^-1, shape (samples, joints), but no more than that of a joint anywhere within its limits.
+
+    The misfit is no white noise, so s^2 is scaled up as if the cycle had only a few independent samples.
+    """
     joints, size = len(problem.anchor), waves.shape[1]
-    covariance = _misfit(problem, solution) * len(problem.time) * np.linalg.inv(solution.normal[:-1, :-1])
+    misfit = solution.residual[: problem.measured.size].reshape(-1, 6).var(axis=0).mean()
+    covariance = misfit * len(problem.time) / _INDEPENDENT * np.linalg.inv(solution.normal[:-1, :-1])
     blocks = np.einsum("jajb->jab", covariance.reshape(joints, size, joints, size))
-    return np.sqrt(np.abs(np.sum(waves @ blocks * waves, axis=2))).T
+    stddev = np.sqrt(np.abs(np.sum(waves @ blocks * waves, axis=2))).T
+    return np.minimum(stddev, (problem.chain.upper - problem.chain.lower) / 12**0.5)

@@ -9,12 +9,13 @@ from ...model.chain import Chain
 from ...model.signal_derivatives import signals_along
 from .lowpass import lowpass
 
+LEAST_MISFIT = 0.005  # m/s^2 and rad/s
 _CUTOFF, _ORDER = 5.0, 5  # Hz
 _POINTS = 25  # fitted samples per harmonic, at most
 _BARRIER = 0.1  # the barrier's weight
 _WALL, _REACH, _STEEPEST = 0.005, 0.01, 0.002  # rad: its pole beyond the limit; from there, its start and its tangent
-_RIDGE = 0.003  # on each coefficient times its harmonic's number; settles what the sensor cannot see
-_RHYTHM = 0.1  # on the frequency's relative change
+_RIDGE = 0.5  # 1/rad; times the expected misfit, the weight of each coefficient times its harmonic's number
+_RHYTHM = 3.0  # on the frequency's relative change
 
 
 def basis(time: Array, frequency: float, harmonics: int) -> Array:
@@ -52,10 +53,14 @@ class Problem:
         self.measured = lowpass(time, np.hstack([samples.accel, samples.gyro]), cutoff, _ORDER)[rows]
         self.frequency = (2.0 if closed else 1.0) * math.pi / time[-1]
         self._ends, self._end_weight = [0, -1] if closed else [0], math.sqrt(start_weight * len(rows))
-        order = np.arange(1.0, harmonics + 1)
-        ridge = np.tile(_RIDGE * np.r_[1.0, order, order], len(anchor))
-        self._prior_weight = math.sqrt(len(rows)) * np.r_[ridge, _RHYTHM / self.frequency]
         self._prior = self._arch(np.zeros(len(anchor)))
+        self.expect(LEAST_MISFIT)
+
+    def expect(self, misfit: float) -> None:
+        """Weigh the prior, which holds still what the sensor cannot see, against a root-mean-square misfit."""
+        order = np.arange(1.0, self.harmonics + 1)
+        ridge = np.tile(_RIDGE * misfit * np.r_[1.0, order, order], len(self.anchor))
+        self._prior_weight = math.sqrt(len(self.time)) * np.r_[ridge, _RHYTHM / self.frequency]
 
     def cold_start(self) -> Array:
         """From the anchor to the middle of each joint's range, by a radian at most, and back."""

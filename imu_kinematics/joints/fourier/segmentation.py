@@ -20,7 +20,8 @@ _CUTOFF = 2.0  # Hz
 _SMALLEST = 0.02  # rad; a sensor that has turned less is at rest
 _QUIET = 0.01**2  # (rad/s)^2; the least threshold of movement
 _LARGEST_BIAS = 0.03  # rad/s; a larger mean in the static phase is movement
-_LEFT, _BACK, _AWAY = 0.15, 0.35, 0.7  # shares of the furthest turn
+_FIDGET = 0.25  # of the last cycle's furthest turn; a smaller one is no cycle
+_LEFT, _BACK, _AWAY = 0.15, 0.5, 0.7  # shares of the furthest turn
 
 
 class Kind(Enum):
@@ -41,6 +42,8 @@ class Segmenter:
         self._held: list[Recording] = []
         self._due: float | None = None
         self._bias, self._quiet = np.zeros(3), _QUIET
+        self._static: int | None = 0  # samples in the rest before the first movement; None after it
+        self._least = _SMALLEST
         self.gravity: Array | None = None
         """The accelerometer's mean in the static phase; known before the first segment."""
 
@@ -72,13 +75,18 @@ class Segmenter:
         self._held = []
         if self.gravity is None:
             self.gravity, mean = held.accel.mean(axis=0), held.gyro.mean(axis=0)
+            self._static = len(held)
             if np.linalg.norm(mean) < _LARGEST_BIAS:
                 self._bias, self._quiet = mean, max(1.5 * held.gyro.var(axis=0).sum(), _QUIET)
         return held
 
     def _cut(self, held: Recording, final: bool) -> Iterator[Segment]:
         samples = Recording(held.time, held.accel, held.gyro - self._bias)
-        kind, start, end = _find(samples, self._quiet, final)
+        turn = np.zeros(len(held))
+        _turn_since_first(samples.time, samples.gyro, turn)
+        kind, start, end = _find(samples, turn, self._quiet, self._least, final)
+        if end:
+            self._learn(kind, held.gyro[: end if kind is Kind.REST else start], turn[:end].max())
         for segment in (Segment(Kind.REST, samples[:start]), Segment(kind, samples[start:end])):
             if len(segment.samples):
                 yield segment
@@ -87,17 +95,24 @@ class Segmenter:
         elif end < len(held):
             self._held = [held[end:]]
 
+    def _learn(self, kind: Kind, resting: Array, size: float) -> None:
+        """Average the bias over the first rest, and expect the next cycle to be comparable to the last."""
+        if self._static is not None and len(resting) and np.linalg.norm(resting.mean(axis=0)) < _LARGEST_BIAS:
+            self._static += len(resting)
+            self._bias = self._bias + (resting - self._bias).sum(axis=0) / self._static
+        if kind is not Kind.REST:
+            self._static, self._least = None, max(_SMALLEST, _FIDGET * size * (kind is Kind.CYCLE))
 
-def _find(samples: Recording, quiet: float, final: bool) -> tuple[Kind, int, int]:
+
+def _find(samples: Recording, turn: Array, quiet: float, least: float, final: bool) -> tuple[Kind, int, int]:
     """The first finished segment's kind and rows, which may be none. Rows before it are a rest."""
-    time, turn = samples.time, np.zeros(len(samples))
-    _turn_since_first(time, samples.gyro, turn)
+    time = samples.time
     if turn.max() < _SMALLEST:
         return Kind.REST, 0, len(time) if final else int(np.searchsorted(time, time[-1] - _KEPT))
     energy = lowpass(time, np.square(samples.gyro).sum(axis=1), _CUTOFF, 2)
     trough = np.r_[False, (energy[1:-1] <= energy[:-2]) & (energy[1:-1] <= energy[2:]), final]
     pause = trough | (energy < quiet)
-    kind, end = Kind.CYCLE, _cycle_end(time, turn, pause, 0.0 if final else WINDOW)
+    kind, end = Kind.CYCLE, _cycle_end(time, turn, pause, least, 0.0 if final else WINDOW)
     if not end and final:
         kind, end = Kind.OPEN, len(time)
     elif not end and time[-1] - time[0] > LONGEST:
@@ -109,10 +124,10 @@ def _find(samples: Recording, quiet: float, final: bool) -> tuple[Kind, int, int
     return (kind if end - start > 1 else Kind.REST), start, end
 
 
-def _cycle_end(time: Array, turn: Array, pause: Array, wait: float) -> int:
+def _cycle_end(time: Array, turn: Array, pause: Array, least: float, wait: float) -> int:
     """The row after the first pause near the first orientation, or after the nearest pass without one; else 0."""
     furthest = np.maximum.accumulate(turn)
-    back = (furthest > _SMALLEST) & (turn < _BACK * furthest) & (time > time[0] + WINDOW)
+    back = (furthest > least) & (turn < _BACK * furthest) & (time > time[0] + WINDOW)
     if not back.any():
         return 0
     first = int(np.argmax(back))

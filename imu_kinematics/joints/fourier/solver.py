@@ -31,7 +31,7 @@ def solve(problem: Problem, x: Array) -> Solution:
             normal, gradient, cost = jacobian.T @ jacobian, jacobian.T @ residual, residual @ residual
         step = np.linalg.solve(normal + np.diag(damping * normal.diagonal()), -gradient)
         trial = problem.residual(x + step)
-        gain = cost - trial @ trial
+        gain = float(cost - trial @ trial)
         moved = gain > 0.0
         if moved:
             x, residual = x + step, trial
