@@ -1,12 +1,40 @@
-{format_version: 1, level_mounting: true, filter.return_tolerance: 0.08, filter.accel_noise: 0.01,
-  filter.gyro_noise: 0.001, filter.accel_bias: 0.06, filter.gyro_bias: 0.02, filter.accel_gain: 0.01,
-  filter.gyro_gain: 0.01, filter.model_error: 0.05, filter.joint_spread: 1.0, filter.joint_rate: 2.5,
-  filter.position_slack: 0.01, filter.rotation_slack: 0.02, posture.sensor_x.stddev: 0.08,
-  posture.sensor_x.knee: 0.0, posture.sensor_x.knee_squared: 0.0, posture.sensor_x.hip: 0.0,
-  posture.sensor_y.stddev: 0.02, posture.sensor_z.stddev: 0.005, posture.sensor_z.knee: -0.025,
-  posture.sensor_z.knee_squared: 0.0, posture.sensor_z.hip: 0.0, posture.sensor_pitch.stddev: 0.005,
-  posture.ankle.offset: 0.0, posture.ankle.return_offset: 0.0, posture.ankle.stddev: 0.06,
-  posture.ankle.knee: 0.3, posture.ankle.knee_squared: -0.03, posture.ankle.hip: 0.0,
-  posture.ankle.return_stddev: 0.05, posture.knee.return_offset: 0.0, posture.hip.offset: 0.0,
-  posture.hip.return_offset: 0.0, posture.hip.stddev: 0.3, posture.hip.knee: 1.2,
-  posture.hip.knee_squared: -0.1, posture.hip.return_stddev: 0.2}
+format_version: 1
+level_mounting: true
+filter.return_tolerance: 0.08
+filter.accel_noise: 0.01
+filter.gyro_noise: 0.001
+filter.accel_bias: 0.08
+filter.gyro_bias: 0.02
+filter.accel_gain: 0.01
+filter.gyro_gain: 0.01
+filter.model_error: 0.05
+filter.joint_spread: 0.7
+filter.joint_rate: 2.5
+filter.position_slack: 0.01
+filter.rotation_slack: 0.012
+filter.slack_growth: 1.0
+posture.sensor_x.stddev: 0.03
+posture.sensor_x.knee: 0.0028461
+posture.sensor_x.knee_squared: -0.00098697
+posture.sensor_x.hip: -0.015213
+posture.sensor_y.stddev: 0.012
+posture.sensor_z.stddev: 0.003
+posture.sensor_z.knee: -0.023799
+posture.sensor_z.knee_squared: 0.0013295
+posture.sensor_z.hip: -0.0085895
+posture.sensor_pitch.stddev: 0.002
+posture.ankle.offset: -0.0075457
+posture.ankle.return_offset: -0.011725
+posture.ankle.stddev: 0.045
+posture.ankle.knee: 0.24195
+posture.ankle.knee_squared: 0.028052
+posture.ankle.hip: -0.02382
+posture.ankle.return_stddev: 0.05
+posture.knee.return_offset: -0.0030619
+posture.knee.return_stddev: 0.06
+posture.hip.offset: 0.034265
+posture.hip.return_offset: 0.01454
+posture.hip.stddev: 0.2
+posture.hip.knee: 1.1852
+posture.hip.knee_squared: -0.10535
+posture.hip.return_stddev: 0.2

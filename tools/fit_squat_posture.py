@@ -30,25 +30,26 @@ FIRST_GUESS = dict(
                 "return_tolerance": 0.08,
                 "accel_noise": 0.01,
                 "gyro_noise": 0.001,
-                "accel_bias": 0.06,
+                "accel_bias": 0.08,
                 "gyro_bias": 0.02,
                 "accel_gain": 0.01,
                 "gyro_gain": 0.01,
                 "model_error": 0.05,
-                "joint_spread": 1.0,
+                "joint_spread": 0.7,
                 "joint_rate": 2.5,
                 "position_slack": 0.01,
-                "rotation_slack": 0.02,
+                "rotation_slack": 0.012,
+                "slack_growth": 1.0,
             },
             "posture": {
-                "sensor_x": {"stddev": 0.1, "knee": 0.0, "knee_squared": 0.0, "hip": 0.0},
-                "sensor_y": {"stddev": 0.02},
-                "sensor_z": {"stddev": 0.004, "knee": -0.025, "knee_squared": 0.0, "hip": 0.0},
-                "sensor_pitch": {"stddev": 0.005},
+                "sensor_x": {"stddev": 0.03, "knee": 0.0, "knee_squared": 0.0, "hip": 0.0},
+                "sensor_y": {"stddev": 0.012},
+                "sensor_z": {"stddev": 0.003, "knee": -0.025, "knee_squared": 0.0, "hip": 0.0},
+                "sensor_pitch": {"stddev": 0.002},
                 "ankle": {
                     "offset": 0.0,
                     "return_offset": 0.0,
-                    "stddev": 0.06,
+                    "stddev": 0.045,
                     "knee": 0.3,
                     "knee_squared": -0.03,
                     "hip": 0.0,
@@ -58,7 +59,7 @@ FIRST_GUESS = dict(
                 "hip": {
                     "offset": 0.0,
                     "return_offset": 0.0,
-                    "stddev": 0.3,
+                    "stddev": 0.2,
                     "knee": 1.2,
                     "knee_squared": -0.1,
                     "return_stddev": 0.2,
@@ -75,7 +76,9 @@ def read_trial(folder: Path) -> Trial:
 
 
 def fit(trials: list[Trial]) -> Settings:
-    return FIRST_GUESS | tune(trials, filter_knobs(FIRST_GUESS))
+    """Only the coefficients are fitted, and held close: a few people, however many samples, are a few examples."""
+    knobs = [k._replace(spread=0.3 * k.spread) for k in filter_knobs(FIRST_GUESS) if not k.logarithmic]
+    return FIRST_GUESS | tune(trials, knobs)
 
 
 def rmsd(trial: Trial, model: Settings) -> list[float]:

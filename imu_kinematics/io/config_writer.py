@@ -18,6 +18,6 @@ def write_config(path: Path, settings: Mapping[str, Any]) -> None:
     }
     if os.path.isfile(values.get("model", "")):
         values["model"] = os.path.abspath(values["model"])
-    text = yaml.safe_dump({"format_version": FORMAT_VERSION, **values}, sort_keys=False, default_flow_style=None)
+    text = yaml.safe_dump({"format_version": FORMAT_VERSION, **values}, sort_keys=False)
     with whole(path) as scratch:
         scratch.write_text(text, encoding="utf-8")

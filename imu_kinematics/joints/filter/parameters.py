@@ -13,6 +13,7 @@ _SPREADS = (  # name, default, unit, range, help
     ("joint_spread", 0.5, "rad", (0.01, 5.0), "How far a joint is expected to move, if its limits allow."),
     ("joint_rate", 1.5, "1/s", (0.1, 20.0), "How briskly joints are expected to change course."),
     ("model_error", 0.0, "", (0.0, 1.0), "Share of a joint's movement that is added to its standard deviation."),
+    ("slack_growth", 0.0, "1/rad", (0.0, 10.0), "By what share every slack grows as the joints move away."),
     ("position_slack", 0.0002, "m", (1e-5, 0.2), "How far the sensor strays from where the chain puts it."),
     ("rotation_slack", 0.001, "rad", (1e-5, 0.5), "How far it turns away from the chain's orientation."),
 )

@@ -2,7 +2,7 @@
 
 Each row of the model is a quadratic in the joints' displacements d from the start pose, plus a slack:
 
-    row = offset + sum over joints of (linear d + squared d^2) + slack.
+    row = offset + sum over joints of (linear d + squared d^2) + (1 + growth |d|) slack.
 
 Rows 0 to 5 are the sensor's offset from the chain's pose along and about the world's axes (the rotations are slack
 alone). Each further row is the
@@ -32,6 +32,7 @@ class Posture(NamedTuple):
     squared: Array  # (rows, n)
     offset: Array  # (rows,)
     slack: Array  # (rows,) standard deviations
+    growth: float  # of the slacks with the size of the displacement, 1/rad
     followers: NDArray[np.int64]  # (rows - 6,) joints
     mounting: float  # how far the sensor may be turned on its link, rad; 0 if that is not estimated
     home: Array  # (n,) the pose to which the joints return
@@ -52,6 +53,7 @@ def read_posture(body: Body, settings: Mapping[str, Any]) -> Posture:
         np.array([[terms.get((row, f"{name}_squared"), 0.0) for name in names] for row in rows]),
         np.array([terms.get((row, "offset"), 0.0) for row in rows]),
         np.array([terms.get((row, "stddev"), slack) for row, slack in zip(rows, usual, strict=True)]),
+        settings["filter.slack_growth"],
         np.array([names.index(name) for name in followers], np.int64),
         _CROOKED if settings["level_mounting"] else 0.0,
         body.chain.start + [terms.get((name, "return_offset"), 0.0) for name in names],

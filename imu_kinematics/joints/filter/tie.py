@@ -28,6 +28,7 @@ class Tangent(NamedTuple):
     value: Array  # (rows,) the sensor's position; zeros; and by how much each following joint falls short
     jacobian: Array  # (rows, n)
     curvature: Array  # (rows,) the variance of what the linearisation leaves out
+    looseness: Array  # (1,) the factor on the slacks
     order: NDArray[np.int64]  # (n,) each joint's place along the chain
     hessian: Array  # (n, n) work space
 
@@ -36,7 +37,15 @@ def new_tangent(chain: Chain, posture: Posture, joints: Array) -> Tangent:
     rows, n = posture.linear.shape
     order = np.array([np.argmax(chain.source == joint) for joint in range(n)], np.int64)
     tangent = Tangent(
-        np.zeros(n), np.zeros(n), np.eye(3), np.zeros(rows), np.zeros((rows, n)), np.zeros(rows), order, np.eye(n)
+        np.zeros(n),
+        np.zeros(n),
+        np.eye(3),
+        np.zeros(rows),
+        np.zeros((rows, n)),
+        np.zeros(rows),
+        np.ones(1),
+        order,
+        np.eye(n),
     )
     linearise(tangent, chain, posture, joints, np.zeros((JOINTS + n, JOINTS + n)))
     return tangent
@@ -73,7 +82,9 @@ def linearise(tangent: Tangent, chain: Chain, posture: Posture, joints: Array, c
     on the joints, and just past it height falls as the knee bends backwards: a filter linearised there would squat the
     wrong way.
     """
+    distance = 0.0
     for i in range(len(joints)):
+        distance += (joints[i] - chain.start[i]) ** 2
         stddev = math.sqrt(max(covariance[JOINTS + i, JOINTS + i], 0.0))
         below, above = chain.start[i] - chain.lower[i], chain.upper[i] - chain.start[i]
         inward = 1.0 if below < 0.2 * above else -1.0 if above < 0.2 * below else 0.0
@@ -81,6 +92,7 @@ def linearise(tangent: Tangent, chain: Chain, posture: Posture, joints: Array, c
         nudge = max(min(stddev, _NUDGE) - (0.2 if depth > 0.0 else 1.0) * depth, 0.0)
         tangent.nudge[i] = inward * min(nudge, 3.0 * stddev)
         tangent.joints[i] = joints[i] + tangent.nudge[i]
+    tangent.looseness[0] = 1.0 + posture.growth * math.sqrt(distance)
     rotation, position = pose_and_jacobian(chain, tangent.joints, tangent.jacobian[:6])
     store_matrix(tangent.rotation, rotation)
     for row in range(6):
@@ -122,7 +134,7 @@ def tie(track: Track, tangent: Tangent, posture: Posture, first: int, last: int)
             h[pose_index(row)] = 1.0
         if 3 <= row < 6 and posture.mounting > 0.0:
             store(h, JOINTS + 2 * len(tangent.joints), scale(-1.0, vector(tangent.rotation[row - 3], 0)))
-        h[slack_index(h, posture, row)] = -1.0
+        h[slack_index(h, posture, row)] = -tangent.looseness[0]
         for i in range(len(tangent.joints)):
             h[JOINTS + i] = -tangent.jacobian[row, i]
             measured -= tangent.jacobian[row, i] * tangent.joints[i]
