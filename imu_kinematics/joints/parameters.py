@@ -8,8 +8,14 @@ from ..model.parameters import MODEL_PARAMETERS
 from ..parameters.declaration import Parameter
 from ..parameters.settings import Settings, check, resolve
 from .filter.parameters import FILTER_PARAMETERS
+from .fourier.parameters import FOURIER_PARAMETERS
+from .wflc.parameters import WFLC_PARAMETERS
 
-METHODS = {"filter": ".filter.method:FilterMethod"}
+METHODS = {
+    "filter": ".filter.method:FilterMethod",
+    "wflc": ".wflc.method:WflcMethod",
+    "fourier": ".fourier.method:FourierMethod",
+}
 """Where each method's class is, by the method's name."""
 
 ESTIMATOR_PARAMETERS = (
@@ -22,6 +28,8 @@ ESTIMATOR_PARAMETERS = (
         "Correct the sensor's tilt from gravity in the start pose, as the human presets do.",
     ),
     *FILTER_PARAMETERS,
+    *WFLC_PARAMETERS,
+    *FOURIER_PARAMETERS,
 )
 
 

@@ -98,3 +98,8 @@ def test_a_wrong_mounting_is_reported(squats):
     estimator = Estimator({"imu_rpy": (np.pi, 0.0, 0.0)})
     estimator.run(squats[0][:100])
     assert "imu_rpy" in estimator.warnings[0] and "-9.81" in estimator.warnings[0]
+
+
+def test_a_sway_that_only_the_orientation_shows_clearly_is_followed(estimator):
+    trials = [simulate(estimator.body, movement="sway", seed=seed) for seed in range(5)]
+    assert np.median([error(estimator.run(recording), truth).mean() for recording, truth in trials]) < 3.0

@@ -108,7 +108,8 @@ def follow(
     if _is_lost(flags, rotation) and returns and (resting or reversing):
         stopped, flags.refusals = True, 1
     elif swung or distance > 1.0 or not flags.away:
-        flags.crossed, flags.away = flags.crossed or swung, flags.away or significance > _SIGNIFICANT**2
+        flags.crossed = flags.crossed or swung
+        flags.away = flags.away or max(math.sqrt(significance), rotation) > _SIGNIFICANT
         for i in range(len(furthest)):
             furthest[i] = displacement[i]
         store(repetition.travel, 0, subtract(vector(free.belief.mean, POSITION), vector(home.value, 0)))
