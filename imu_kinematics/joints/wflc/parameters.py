@@ -1,0 +1,3 @@
+from ...parameters.declaration import Parameter
+
+WFLC_PARAMETERS: tuple[Parameter, ...] = ()
