@@ -21,6 +21,7 @@ from ..parameters.settings import Settings
 from .alignment import aligned, wrap
 from .scores import compare
 from .tables import score_table
+from .tuning_wflc import identify_combiners
 
 _ERROR_MEMORY = 0.15  # s: errors this far apart count as independent
 _PROBE = 0.5  # spreads; wide, because a filter's decisions make its output rough on a fine scale
@@ -107,6 +108,9 @@ def tune(trials: Sequence[Trial], knobs: Sequence[Knob]) -> Settings:
 def tune_trial(trial: Trial) -> tuple[Settings, str]:
     """Complete settings fitted to one trial, and a report for people."""
     estimator = Estimator(trial.settings)
+    if trial.settings["method"] == "wflc":
+        compare(estimator.run(trial.recording), trial.reference)  # refuses a reference with nothing in common
+        trial = trial._replace(settings=identify_combiners(*trial))
     knobs = body_knobs(estimator.body, trial.settings) + method_class(trial.settings).knobs(trial.settings)
     if estimator.body.subject:  # so that neither follows the lengths
         subject = estimator.body.subject

@@ -8,11 +8,12 @@ import numpy as np
 from ...data import Array, Recording, Trajectory
 from ...model.body import Body
 from ...model.mounting import mounted
+from ...signal.start_up import StartUp
 from .knobs import filter_knobs
 from .memory import Memory
 from .posture import read_posture
 from .smoother import Smoother
-from .start import START_TOLERANCE, START_UP, new_filter
+from .start import START_TOLERANCE, new_filter
 from .state import Tuning
 from .step import NOTHING, SUSPICIOUS, Filter, advance
 
@@ -28,7 +29,7 @@ class FilterMethod:
         self.reset()
 
     def reset(self) -> None:
-        self._first: list[Recording] = []
+        self._first = StartUp()
         self._filter: Filter | None = None
         self._memory = Memory()
         self._smoother: Smoother | None = None
@@ -62,14 +63,9 @@ class FilterMethod:
 
     def _start_up(self, samples: Recording, out: Array) -> int:
         """Gather the first samples, and build the filter when there are enough; returns how many were taken."""
-        began = (self._first[0] if self._first else samples).time[0]
-        taken = int(np.searchsorted(samples.time, began + START_UP)) + 1
-        self._first.append(samples[:taken])
+        taken, first = self._first.take(samples)
         out[0, :taken], out[1, :taken], out[2, :taken] = self._body.chain.start, 0.0, START_TOLERANCE
-        if taken <= len(samples):
-            first = Recording(
-                *(np.concatenate([getattr(r, a) for r in self._first]) for a in ("time", "accel", "gyro"))
-            )
+        if first:
             chain, self._findings = mounted(self._body.chain, first.accel.mean(axis=0), self._levels)
             self._filter = new_filter(chain, self._posture, self._tuning, first, self._smoother is not None)
             self._memory.guide(self._filter, set_phase=True)

@@ -17,7 +17,6 @@ from .state import JOINTS, Track, Tuning
 from .step import Filter
 from .tie import Tangent, new_tangent
 
-START_UP = 0.095  # s
 TAPE_STEPS = 600
 START_TOLERANCE = 0.001  # rad, on the start pose that the user states
 

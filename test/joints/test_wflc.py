@@ -1,0 +1,80 @@
+"""The 2013 method on simulated squats."""
+
+import numpy as np
+import pytest
+
+from imu_kinematics import Estimator, InputError
+from imu_kinematics.evaluation.tuning import Trial, tune_trial
+from imu_kinematics.joints.wflc.combiner import combine, fundamental, integral, new_combiner
+from imu_kinematics.joints.wflc.method import WflcMethod
+from imu_kinematics.joints.wflc.parameters import GAINS
+from imu_kinematics.joints.wflc.plane import pitch_and_height
+from imu_kinematics.simulation.simulate import simulate
+
+WFLC = {"method": "wflc"}
+
+
+def late_error(estimate, truth):
+    return np.degrees(np.sqrt(np.mean((estimate.position - truth.position)[truth.time > 12.0] ** 2, axis=0)))
+
+
+def test_the_combiner_finds_the_frequency_and_integrates_without_drift():
+    combiner = new_combiner(GAINS["default"]["wflc.height_gains"], 3, 2.0, 0.0, True)
+    for t in np.arange(0.01, 60.0, 0.01):
+        combine(combiner, 0.3 + np.sin(2.8 * t) + 0.4 * np.cos(5.6 * t), 0.01)
+    assert combiner.state.frequency == pytest.approx(2.8, abs=1e-3)
+    assert integral(combiner, 1, 0.0) == pytest.approx(-np.cos(2.8 * t) / 2.8 + 0.4 * np.sin(5.6 * t) / 5.6, abs=1e-3)
+    assert integral(combiner, 2, 0.0) == pytest.approx(
+        -np.sin(2.8 * t) / 7.84 - 0.4 * np.cos(5.6 * t) / 31.36, abs=1e-3
+    )
+    assert np.sin(2.8 * (t + fundamental(combiner, 2, 1.0)[1])) == pytest.approx(-1.0, abs=1e-3)
+
+
+@pytest.mark.parametrize("rate", [50.0, 100.0, 400.0])
+def test_a_periodic_squat_is_within_the_papers_error_at_any_rate(rate):
+    estimator = Estimator(WFLC)
+    recording, truth = simulate(estimator.body, rate=rate)
+    assert late_error(estimator.run(recording), truth).max() < 1.5
+    assert estimator.warnings == []
+
+
+def test_the_printed_gains_give_pitch_and_height(squats):
+    estimator = Estimator(WFLC | {"wflc.gains": "printed"})
+    task = WflcMethod(estimator.body, estimator.settings).outputs(squats[0])[1]
+    pitch, height = (task - pitch_and_height(estimator.body.chain, squats[1].position))[1200:].std(axis=0)
+    assert np.degrees(pitch) < 1.0 and height < 0.003
+
+
+def test_sample_by_sample_equals_batch(squats):
+    estimator, recording = Estimator(WFLC), squats[0][:500]
+    batch = estimator.run(recording)
+    estimator.reset()
+    states = [estimator.update(*sample) for sample in zip(recording.time, recording.accel, recording.gyro, strict=True)]
+    np.testing.assert_array_equal([state.position for state in states], batch.position)
+
+
+def test_a_heavier_joint_moves_less(squats):
+    free = WFLC | {"wflc.ik_gains": (20.0, 0.01, 0.0)}
+    light, heavy = (Estimator(free | {"wflc.weights.left_ankle_pitch": w}).run(squats[0]) for w in (1.0, 100.0))
+    assert heavy.position[:, 0].std() < 0.5 * light.position[:, 0].std()
+
+
+def test_tune_mends_the_printed_gains():
+    printed = Estimator(WFLC | {"wflc.gains": "printed"})
+    tuned, _ = tune_trial(Trial(printed.settings, *simulate(printed.body, duration=16.0, rate=50.0)))
+    recording, truth = simulate(printed.body, seed=7)
+    assert (
+        late_error(Estimator(tuned).run(recording), truth).mean()
+        < 0.5 * late_error(printed.run(recording), truth).mean()
+    )
+
+
+def test_an_irregular_movement_is_sent_to_the_filter():
+    estimator = Estimator(WFLC)
+    estimator.run(simulate(estimator.body, movement="irregular", duration=40.0)[0])
+    assert "filter" in estimator.warnings[0]
+
+
+def test_a_spatial_chain_is_sent_to_the_filter():
+    with pytest.raises(InputError, match=r"vertical plane.*filter"):
+        Estimator(WFLC | {"model": "human_leg"})
