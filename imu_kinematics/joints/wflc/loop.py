@@ -59,6 +59,8 @@ def advance(w: Wflc, time: Array, accel: Array, gyro: Array, out: Array, task: A
         height = integral(w.height, 2, 0.0) - integral(w.height, 2, top)
         task[k, 0], task[k, 1] = pitch, height
 
+        lag = max(GAIN_PERIOD - dt, 0.0)  # by which the joints would trail the task
+        pitch, height = pitch + lag * integral(w.pitch, 0, 0.0), height + lag * integral(w.height, 1, 0.0)
         for i in range(len(q)):
             out[1, k, i] = q[i]
         steps = min(math.ceil(dt / GAIN_PERIOD - 1e-3), 20) or 1

@@ -9,7 +9,7 @@ GAINS = {
     "default": {
         "wflc.pitch_gains": (1e-2, 6e-3, 5e-5, 3e-3),
         "wflc.height_gains": (1e-2, 6e-3, 5e-5, 3e-3),
-        "wflc.ik_gains": (20.0, 0.01, 70.0),
+        "wflc.ik_gains": (5.0, 0.3, 70.0),
     },
     "printed": {
         "wflc.pitch_gains": (2e-2, 0.12, 3e-5, 1e-4),
