@@ -9,17 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data import Recording, State, Trajectory
-from ..errors import InputError
 from ..model.body import load_body
 from ..model.kinematics import imu_signals
 from ..parameters.config_file import read_config
 from ..parameters.settings import flatten
-from ..signal.screening import Screen
+from ..signal.stream import Stream, one_sample
 from .method import LateMethod, method_class
 from .parameters import ESTIMATOR_PARAMETERS, estimator_settings
 
 
-class Estimator:
+class Estimator(Stream):
     """Estimates the joints of a chain from one IMU.
 
     Args:
@@ -31,11 +30,11 @@ class Estimator:
     """
 
     def __init__(self, settings: Mapping[str, Any] | None = None, *, robot_description: str | None = None) -> None:
-        self.settings = estimator_settings(settings or {})
+        super().__init__(estimator_settings(settings or {}))
         self.body = load_body(self.settings, robot_description)
         self._method = method_class(self.settings)(self.body, self.settings)
         self._late = self._method if isinstance(self._method, LateMethod) else None
-        self._screen = Screen()
+        self._finished: list[Trajectory] = []
 
     @classmethod
     def from_config(cls, path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> "Estimator":
@@ -53,27 +52,23 @@ class Estimator:
         return self._late is not None
 
     @property
-    def counts(self) -> dict[str, int]:
-        """How many samples were accepted since the last reset, and how many left out for each reason."""
-        return self._screen.counts
-
-    @property
     def warnings(self) -> list[str]:
         """What is wrong with the samples since the last reset."""
-        return self._screen.warnings + self._method.warnings
+        return super().warnings + self._method.warnings
 
     def reset(self) -> None:
         """Forget all samples: the next one is taken in the start pose."""
-        self._screen = Screen()
+        self._method.reset()
+        super().reset()
+
+    def _restart(self) -> None:
+        self._finished += self._owed()
         self._method.reset()
 
-    def compile(self) -> None:
-        """Compile or load all kernels now, so that no later sample waits for that. Resets the estimator."""
+    def _rehearse(self, recording: Recording) -> None:
         start, still = self.body.chain.start, np.zeros(len(self.names))
-        time = np.arange(0.0, 4.0, 0.02)
-        accel, gyro = (np.full((len(time), 3), signal) for signal in imu_signals(self.body.chain, start, still, still))
-        self.run(Recording(time, accel, gyro), smooth=True)
-        self.reset()
+        recording.accel[:] = imu_signals(self.body.chain, start, still, still)[0]
+        self.run(recording, smooth=True)
 
     def update(self, t: float, accel: ArrayLike, gyro: ArrayLike) -> State | None:
         """Take in one sample: its stamp (s), specific force (m/s^2) and angular velocity (rad/s).
@@ -87,7 +82,7 @@ class Estimator:
 
     def feed(self, t: float, accel: ArrayLike, gyro: ArrayLike) -> list[State]:
         """Like `update`, but returns every state that the sample completes: for a `late` method, none or many."""
-        return _states(self._estimate(_checked([t], [accel], [gyro]), smooth=False))
+        return _states(self._estimate(one_sample(t, accel, gyro), smooth=False))
 
     def flush(self) -> list[State]:
         """At the end of a stream: the states that a `late` method still owes."""
@@ -99,9 +94,7 @@ class Estimator:
         Without `smooth`, each row is what `feed` gives. With it, later samples improve earlier rows.
         """
         self.reset()
-        pieces = self._estimate(_checked(recording.time, recording.accel, recording.gyro), smooth) + self._owed()
-        if not pieces:
-            raise InputError(" ".join(["The recording has no usable sample.", *self.warnings]))
+        pieces = self._required(self._estimate(recording, smooth) + self._owed())
         if len(pieces) == 1:
             return pieces[0]
         time, *joints = (
@@ -110,13 +103,9 @@ class Estimator:
         return Trajectory(time, self.names, *joints)
 
     def _estimate(self, samples: Recording, smooth: bool) -> list[Trajectory]:
-        pieces = []
-        for restart, stretch in self._screen.stretches(samples):
-            if restart:
-                pieces += self._owed()
-                self._method.reset()
-            if len(stretch):
-                pieces.append(self._method.smooth(stretch) if smooth else self._method.process(stretch))
+        for stretch in self._stretches(samples):
+            self._finished.append(self._method.smooth(stretch) if smooth else self._method.process(stretch))
+        pieces, self._finished = self._finished, []
         return [piece for piece in pieces if len(piece)]
 
     def _owed(self) -> list[Trajectory]:
@@ -130,17 +119,3 @@ def _states(pieces: list[Trajectory]) -> list[State]:
         for k, t in enumerate(piece.time.tolist()):
             states.append(State(t, piece.names, piece.position[k], piece.velocity[k], piece.stddev[k]))
     return states
-
-
-def _checked(time: Any, accel: Any, gyro: Any) -> Recording:
-    """Samples as the kernels need them: contiguous doubles of matching shapes, in memory of their own."""
-    try:
-        samples = Recording(*(np.array(values, float, order="C") for values in (time, accel, gyro)))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"Samples must be numbers: {error}") from error
-    if samples.time.ndim != 1 or not samples.accel.shape == samples.gyro.shape == (len(samples), 3):
-        raise InputError(
-            "Each sample needs one stamp and three values from each sensor, but the shapes are "
-            f"{samples.time.shape}, {samples.accel.shape} and {samples.gyro.shape}."
-        )
-    return samples

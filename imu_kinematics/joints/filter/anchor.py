@@ -3,10 +3,11 @@
 from ...data import Array
 from ...geometry import dot, norm, scale, store, vector
 from ...jit import kernel
-from .kalman import clear, forget, inner, multiply_sparse, observe
+from ...signal.navigation.kalman import clear, forget, inner, multiply_sparse, observe
+from ...signal.navigation.state import POSITION, VELOCITY, Track
 from .posture import Posture
 from .repetition import LENIENT, NEAR, PLAUSIBLE, STRICT, TIMING, Repetition, mismatch
-from .state import JOINTS, POSITION, VELOCITY, Track
+from .state import JOINTS
 from .tie import Tangent
 
 _COASTING = 0.3  # 1/s: the rate of progress that may remain when a turning point is noticed

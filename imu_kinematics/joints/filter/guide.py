@@ -12,10 +12,11 @@ import numpy as np
 from ...data import Array
 from ...jit import kernel
 from ...record import Record, record
-from .kalman import Belief, Tape, add_outer, clear, shear
+from ...signal.navigation.kalman import Belief, Tape, add_outer, clear, shear
 from .state import JOINTS, PACE, PHASE
 
 HARMONICS = 5
+_CREEP = 0.004  # rad/sqrt(s): how far joints may move when a rest has only just begun
 
 
 class Guide(NamedTuple):
@@ -94,6 +95,17 @@ def move_joints(belief: Belief, tape: Tape, guide: Guide, dt: float, resting: bo
         _move(x, tape, velocity, position, -rate * rate * dt / push)
     _move(x, tape, PHASE, PACE, dt)
     _add_curve(belief, tape, guide, 1.0)
+
+
+@kernel
+def creep_at_rest(rest: Record, slack: float) -> float:
+    """How fast joints may wander during a rest, rad^2/s; 0 for no rest.
+
+    The less it looks like one, the looser it holds them: a slow start is noticed only after it has begun.
+    """
+    if rest.rested == 0.0:
+        return 0.0
+    return math.exp(0.5 * max(rest.unease - 6.0, 0.0)) * ((_CREEP + slack) / (1.0 + rest.rested)) ** 2
 
 
 @kernel

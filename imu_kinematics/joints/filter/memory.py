@@ -5,9 +5,9 @@ from collections import deque
 
 import numpy as np
 
-from .backward import smooth_tape
+from ...signal.navigation.backward import smooth_tape
+from ...signal.navigation.kalman import forget, keep_last
 from .guide import Guide
-from .kalman import forget, keep_last
 from .learning import Rhythm, Stretch, learn_rhythm, learn_synergy
 from .start import TAPE_STEPS
 from .state import JOINTS, PACE, PHASE

@@ -8,6 +8,8 @@ import numpy as np
 from ...data import Array, Recording, Trajectory
 from ...model.body import Body
 from ...model.mounting import mounted
+from ...parameters.settings import group
+from ...signal.navigation.state import Sensor
 from ...signal.start_up import StartUp
 from .knobs import filter_knobs
 from .memory import Memory
@@ -73,5 +75,6 @@ class FilterMethod:
 
 
 def _tuning(settings: Mapping[str, Any]) -> Tuning:
-    values = {name: settings[f"filter.{name}"] for name in Tuning._fields if f"filter.{name}" in settings}
-    return Tuning(**values)
+    given = group(settings, "filter")
+    sensor, own = ({name: given[name] for name in kind._fields if name in given} for kind in (Sensor, Tuning))
+    return Tuning(Sensor(**sensor), **own)

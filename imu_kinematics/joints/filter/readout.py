@@ -8,11 +8,12 @@ import numpy as np
 from ...data import Array
 from ...geometry import add, matrix, rotate, scale, subtract, vector
 from ...jit import kernel
+from ...signal.navigation.inertial import DOWNWARD, corrected, noise_density, sensor_error
+from ...signal.navigation.kalman import inner
+from ...signal.navigation.state import VELOCITY, Sensor, Track
 from ...signal.strapdown import GYRO, Increment
 from .guide import Guide, expected_acceleration
-from .inertial import DOWNWARD, corrected, noise_density, sensor_error
-from .kalman import inner
-from .state import JOINTS, VELOCITY, Track, Tuning
+from .state import JOINTS
 
 _SLACK_RATE = 5.0  # 1/s: from the size of a slack to its speed
 
@@ -68,7 +69,7 @@ def restart_readout(
     guide: Guide,
     slacks: Array,
     increment: Increment,
-    tuning: Tuning,
+    sensor: Sensor,
     resting: bool,
 ) -> None:
     """Start from the filter's joints, with the gain that best turns a twist into their velocities."""
@@ -83,9 +84,9 @@ def restart_readout(
         for k in range(6):
             readout.gain[i, k] = 0.0
     for row in range(len(slacks)):
-        sensor = covariance[VELOCITY + row, VELOCITY + row] if row < 3 else 0.0
-        noise = noise_density(increment, tuning, row) / increment.clock.period if 3 <= row < 6 else 0.0
-        _weigh_row(readout, jacobian[row], row, (_SLACK_RATE * slacks[row]) ** 2 + sensor + noise)
+        drift = covariance[VELOCITY + row, VELOCITY + row] if row < 3 else 0.0
+        noise = noise_density(increment, sensor, row) / increment.clock.period if 3 <= row < 6 else 0.0
+        _weigh_row(readout, jacobian[row], row, (_SLACK_RATE * slacks[row]) ** 2 + drift + noise)
 
 
 @kernel

@@ -12,10 +12,10 @@ from ...data import Array
 from ...geometry import store, subtract, vector
 from ...jit import kernel
 from ...record import Record, record
-from .kalman import inner
+from ...signal.navigation.kalman import inner
+from ...signal.navigation.state import POSITION, Track
 from .posture import Posture
 from .readout import Readout
-from .state import POSITION, Track
 from .tie import Tangent, offsets, pose_index
 
 GOING, STOPPED, PASSED = range(3)

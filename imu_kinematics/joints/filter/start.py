@@ -5,15 +5,15 @@ import numpy as np
 from ...data import GRAVITY, Array, Recording
 from ...model.chain import Chain
 from ...record import record
-from ...signal.strapdown import ACCEL, GYRO, integrate, new_increment, restart
-from . import state
+from ...signal.navigation.kalman import new_tape
+from ...signal.navigation.rest import new_rest
+from ...signal.navigation.state import ACCEL_BIAS, INERTIAL, POSITION, Track, first_belief
+from ...signal.strapdown import integrate, new_increment, restart
 from .guide import Guide, steady_guide
-from .kalman import new_belief, new_tape
 from .posture import Posture
 from .readout import new_readout
 from .repetition import new_repetition
-from .rest import new_rest
-from .state import JOINTS, Track, Tuning
+from .state import JOINTS, Tuning
 from .step import Filter
 from .tie import Tangent, new_tangent
 
@@ -57,24 +57,18 @@ def new_filter(chain: Chain, posture: Posture, tuning: Tuning, first: Recording,
 def _new_track(initial: Tangent, posture: Posture, tuning: Tuning, offset: Array, steps: int) -> Track:
     """A filter at rest in the start pose. A reading that no usual bias explains widens the bias's uncertainty."""
     n = len(initial.joints)
-    belief = new_belief(JOINTS + 2 * n + (3 if posture.mounting else 0) + len(posture.slack))
-    belief.mean[state.POSITION : state.POSITION + 3] = initial.value[:3]
-    belief.mean[JOINTS : JOINTS + n] = initial.joints
-    stddev = np.zeros(len(belief.mean))
-    uncertainties: dict[int, float | Array] = {
-        state.POSITION: 0.01,  # the first tie to the chain settles position and orientation
-        state.TURN: 0.1,
-        state.VELOCITY: 0.001 + tuning.position_slack,
-        state.ACCEL_BIAS: np.maximum(tuning.accel_bias, np.abs(offset[ACCEL:GYRO])),
-        state.GYRO_BIAS: np.maximum(tuning.gyro_bias, np.abs(offset[GYRO:])),
-        state.ACCEL_GAIN: tuning.accel_gain,
-        state.GYRO_GAIN: tuning.gyro_gain,
-    }
-    for index, value in uncertainties.items():
-        stddev[index : index + 3] = value
-    stddev[JOINTS : JOINTS + n] = START_TOLERANCE
-    stddev[JOINTS + 2 * n :] = posture.mounting
-    stddev[-len(posture.slack) :] = posture.slack
-    belief.covariance[:] = np.diag(stddev**2)
-    tape = new_tape(len(stddev), steps, entries_per_mark=80 + 15 * n, vectors_per_mark=21 + 7 * n)
+    own = [
+        0.0,
+        0.0,
+        *[START_TOLERANCE] * n,
+        *[0.0] * n,
+        *[posture.mounting] * 3 * bool(posture.mounting),
+        *posture.slack,
+    ]
+    belief = first_belief(tuning.sensor, 0.01, 0.001 + tuning.position_slack, 0.1, len(own))  # a tie settles the pose
+    belief.mean[POSITION : POSITION + 3], belief.mean[JOINTS : JOINTS + n] = initial.value[:3], initial.joints
+    belief.covariance[INERTIAL:, INERTIAL:] = np.diag(np.square(own))
+    biases = np.arange(ACCEL_BIAS, ACCEL_BIAS + 6)
+    belief.covariance[biases, biases] = np.maximum(belief.covariance[biases, biases], offset**2)
+    tape = new_tape(len(belief.mean), steps, entries_per_mark=80 + 15 * n, vectors_per_mark=21 + 7 * n)
     return Track(belief, tape, initial.rotation.copy())

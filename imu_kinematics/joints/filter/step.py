@@ -14,16 +14,17 @@ from ...geometry import matrix, row, store_matrix
 from ...jit import kernel
 from ...model.chain import Chain
 from ...record import Record
+from ...signal.navigation.inertial import add_sensor_noise, apply_turn, move_sensor
+from ...signal.navigation.kalman import mark, propagate, rewind
+from ...signal.navigation.rest import Rest, detect_rest
+from ...signal.navigation.state import POSITION, TURN, Track
 from ...signal.strapdown import Increment, integrate, restart
 from .anchor import anchor, approach, is_home, pass_through
-from .guide import Guide, add_joint_noise, move_joints
-from .inertial import add_sensor_noise, apply_turn, move_sensor
-from .kalman import mark, propagate, rewind
+from .guide import Guide, add_joint_noise, creep_at_rest, move_joints
 from .posture import Posture, add_slack_noise, move_slack
 from .readout import Readout, carry_forward, restart_readout
 from .repetition import GOING, PASSED, STOPPED, Repetition, follow, suspect_lost
-from .rest import Rest, detect_rest
-from .state import JOINTS, POSITION, TURN, Track, Tuning
+from .state import JOINTS, Tuning
 from .tie import Tangent, linearise, respect_limits, tie
 
 STEP = 0.035  # s; the filters step at the first sample after this much time
@@ -57,13 +58,14 @@ class Filter(NamedTuple):
 
 @kernel
 def _predict(f: Filter, track: Track, guide: Guide) -> None:
-    belief, tape, increment, tuning, creep = track.belief, track.tape, f.increment, f.tuning, f.rest.clock.creep
+    belief, tape, increment, tuning = track.belief, track.tape, f.increment, f.tuning
+    creep = creep_at_rest(f.rest.clock, tuning.rotation_slack)
     elapsed = min(increment.clock.span + increment.clock.missing, 2.0)
     to_world = move_sensor(track, increment)
     move_slack(belief.mean, tape, f.posture, elapsed / tuning.slack_time)
     move_joints(belief, tape, guide, elapsed, creep > 0.0)
     propagate(belief.covariance, tape)
-    add_sensor_noise(belief.covariance, to_world, increment, tuning, f.doubt)
+    add_sensor_noise(belief.covariance, to_world, increment, tuning.sensor, (f.doubt.position, f.doubt.rotation))
     add_slack_noise(belief, f.posture, elapsed / tuning.slack_time, f.doubt.rotation)
     add_joint_noise(belief, guide, elapsed, creep, min(f.doubt.position, _MOST_AGILITY))
 
@@ -120,7 +122,7 @@ def _step(f: Filter) -> int:
     if not status.keeps_guided_tape:
         rewind(f.guided.tape)
 
-    detect_rest(f.rest, f.free, increment, tuning)
+    detect_rest(f.rest, f.free, increment, tuning.sensor, (tuning.position_slack, tuning.rotation_slack))
     rested = f.rest.clock.rested
     if f.doubt.position > SUSPICIOUS:
         suspect_lost(f.repetition)
@@ -146,18 +148,14 @@ def _step(f: Filter) -> int:
     disagreed = increment.clock.missing > 0.0 or not _agree(f.free, f.guided, len(chain.start))
     if disagreed:
         _copy_track(f.free, f.guided)
-    restart_readout(readout, f.guided, f.tangent.jacobian, f.learnt, f.posture.slack, increment, tuning, rested > 0.0)
+    restart_readout(
+        readout, f.guided, f.tangent.jacobian, f.learnt, f.posture.slack, increment, tuning.sensor, rested > 0.0
+    )
     restart(increment)
     status.steps += 1
-    return (
-        FINISHED
-        if progress != GOING
-        else DISAGREED
-        if disagreed
-        else REVIEW
-        if status.steps >= REVIEW_STEPS
-        else NOTHING
-    )
+    if progress != GOING or disagreed:
+        return FINISHED if progress != GOING else DISAGREED
+    return REVIEW if status.steps >= REVIEW_STEPS else NOTHING
 
 
 @kernel

@@ -11,9 +11,10 @@ from ...geometry import compose, matrix, rotation_log, scale, store, store_matri
 from ...jit import kernel
 from ...model.chain import Chain
 from ...model.kinematics import pose_and_jacobian
-from .kalman import clear, observe
+from ...signal.navigation.kalman import clear, observe
+from ...signal.navigation.state import POSITION, TURN, Track
 from .posture import Posture, posture_row, slack_index
-from .state import JOINTS, POSITION, TURN, Track
+from .state import JOINTS
 
 _NUDGE = 0.05  # rad
 _NUMERICAL = 1e-5**2

@@ -16,19 +16,18 @@ from ...geometry import (
     vector,
 )
 from ...jit import kernel
-from ...record import Record
-from ...signal.strapdown import ACCEL, GYRO, Increment
+from ..strapdown import ACCEL, GYRO, Increment
 from .kalman import Tape, shear
-from .state import ACCEL_BIAS, ACCEL_GAIN, GYRO_BIAS, GYRO_GAIN, POSITION, TURN, VELOCITY, Track, Tuning
+from .state import ACCEL_BIAS, ACCEL_GAIN, GYRO_BIAS, GYRO_GAIN, POSITION, TURN, VELOCITY, Sensor, Track
 
 _MOST_DRIFT = 100.0  # how much of the doubt the bias shares; more, and it would swallow the movement
 DOWNWARD: Vector = (0.0, 0.0, -GRAVITY)
 
 
 @kernel
-def sensor_error(x: Array, sensor: int, integral: Vector, span: float) -> Vector:
+def sensor_error(x: Array, channel: int, integral: Vector, span: float) -> Vector:
     """What bias and gain error add to a sensor's integral over `span` seconds."""
-    bias, gain = vector(x, ACCEL_BIAS + sensor), vector(x, ACCEL_GAIN + sensor)
+    bias, gain = vector(x, ACCEL_BIAS + channel), vector(x, ACCEL_GAIN + channel)
     return add(scale(span, bias), (gain[0] * integral[0], gain[1] * integral[1], gain[2] * integral[2]))
 
 
@@ -82,25 +81,27 @@ def move_sensor(track: Track, increment: Increment) -> Matrix:
 
 
 @kernel
-def noise_density(increment: Increment, tuning: Tuning, channel: int) -> float:
+def noise_density(increment: Increment, sensor: Sensor, channel: int) -> float:
     """The squared noise density of one of the six channels."""
-    return max(increment.noise[channel], (tuning.accel_noise if channel < GYRO else tuning.gyro_noise) ** 2)
+    return max(increment.noise[channel], (sensor.accel_noise if channel < GYRO else sensor.gyro_noise) ** 2)
 
 
 @kernel
-def add_sensor_noise(covariance: Array, to_world: Matrix, increment: Increment, tuning: Tuning, doubt: Record) -> None:
-    """The process noise that goes with `move_sensor`, multiplied by the doubt that past innovations have raised."""
+def add_sensor_noise(
+    covariance: Array, to_world: Matrix, increment: Increment, sensor: Sensor, doubts: tuple[float, float]
+) -> None:
+    """The process noise that goes with `move_sensor`, with factors on the accelerometer's and the gyroscope's."""
     dt, missing = increment.clock.span, min(increment.clock.missing, 1.0)
     for k in range(3):
-        accel = dt * doubt.position * noise_density(increment, tuning, ACCEL + k)
-        gyro = dt * doubt.rotation * noise_density(increment, tuning, GYRO + k)
+        accel = dt * doubts[0] * noise_density(increment, sensor, ACCEL + k)
+        gyro = dt * doubts[1] * noise_density(increment, sensor, GYRO + k)
         for i in range(3):
             for j in range(3):
                 covariance[VELOCITY + i, VELOCITY + j] += accel * to_world[i][k] * to_world[j][k]
                 covariance[TURN + i, TURN + j] += gyro * to_world[i][k] * to_world[j][k]
     for i in range(3):
-        covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] += dt * min(doubt.position, _MOST_DRIFT) * tuning.accel_drift**2
-        covariance[GYRO_BIAS + i, GYRO_BIAS + i] += dt * tuning.gyro_drift**2
+        covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] += dt * min(doubts[0], _MOST_DRIFT) * sensor.accel_drift**2
+        covariance[GYRO_BIAS + i, GYRO_BIAS + i] += dt * sensor.gyro_drift**2
         covariance[POSITION + i, POSITION + i] += missing * missing
         covariance[VELOCITY + i, VELOCITY + i] += missing * missing
         covariance[TURN + i, TURN + i] += missing * missing

@@ -1,6 +1,5 @@
 """Tells when the body is at rest: neither turning, accelerating nor moving, as far as the filter can tell."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,26 +8,25 @@ from ...data import Array
 from ...geometry import add, matrix, scale, subtract, unrotate, vector
 from ...jit import kernel
 from ...record import Record, record
-from ...signal.strapdown import ACCEL, GYRO, Increment
+from ..strapdown import ACCEL, GYRO, Increment
 from .inertial import DOWNWARD, noise_density, sensor_error
 from .kalman import clear, multiply_sparse
-from .state import ACCEL_BIAS, ACCEL_GAIN, TURN, VELOCITY, Track, Tuning
+from .state import ACCEL_BIAS, ACCEL_GAIN, TURN, VELOCITY, Sensor, Track
 
 _SETTLING = 0.19  # s of quiet that make a rest
 _MEMORY = 0.2  # s over which signals are averaged
 _QUIET = 22.0  # chi-squared with six degrees of freedom, exceeded once in a thousand steps
 _STILL = 16.0  # with three
-_CREEP = 0.004  # rad/sqrt(s): how far joints may move when a rest has only just begun
 _SWAY = 2.2  # rad/s: the frequency at which slack is taken to move
 
 
 class Rest(NamedTuple):
-    clock: Record  # quiet: for how long the signals have been, s; rested: for how long the body has rested, or 0
+    clock: Record  # quiet, rested: how long the signals have been quiet, and the body at rest, s; unease: chi-squared
     average: Array  # (6,) recent acceleration and angular velocity
 
 
 def new_rest() -> Rest:
-    return Rest(record(quiet=_SETTLING, rested=1e-9, creep=0.0), np.zeros(6))
+    return Rest(record(quiet=_SETTLING, rested=1e-9, unease=0.0), np.zeros(6))
 
 
 @kernel
@@ -44,8 +42,8 @@ def _uncertainty(track: Track, channel: int, signal: float) -> float:
 
 
 @kernel
-def detect_rest(rest: Rest, track: Track, increment: Increment, tuning: Tuning) -> None:
-    """Judge the increment that the filter is about to take in."""
+def detect_rest(rest: Rest, track: Track, increment: Increment, sensor: Sensor, slack: tuple[float, float]) -> None:
+    """Judge the increment that the filter is about to take in; a body at rest may sway by `slack`, m and rad."""
     x, clock, dt = track.belief.mean, rest.clock, increment.clock.span
     force, turned = vector(increment.total, ACCEL), vector(increment.total, GYRO)
     weight = unrotate(matrix(track.rotation), scale(dt, DOWNWARD))
@@ -56,19 +54,17 @@ def detect_rest(rest: Rest, track: Track, increment: Increment, tuning: Tuning) 
     window = min(clock.quiet, _MEMORY) + dt
     now = lately = speed = 0.0
     for i in range(6):
-        sway = _SWAY * _SWAY * tuning.position_slack if i < GYRO else _SWAY * tuning.rotation_slack
+        sway = _SWAY * _SWAY * slack[0] if i < GYRO else _SWAY * slack[1]
         known, noise = (
             _uncertainty(track, i, increment.total[i] / dt) + sway * sway,
-            noise_density(increment, tuning, i),
+            noise_density(increment, sensor, i),
         )
         rest.average[i] += (change[i] - dt * rest.average[i]) / window
         now += (change[i] / dt) ** 2 / (known + noise / dt)
         lately += rest.average[i] ** 2 / (known + noise / window)
     for i in range(VELOCITY, VELOCITY + 3):
-        speed += x[i] * x[i] / (track.belief.covariance[i, i] + (_SWAY * tuning.position_slack) ** 2)
+        speed += x[i] * x[i] / (track.belief.covariance[i, i] + (_SWAY * slack[0]) ** 2)
     quiet = max(now, lately) < _QUIET and increment.clock.missing == 0.0
     clock.quiet = clock.quiet + dt if quiet else 0.0
     clock.rested = clock.rested + dt if clock.quiet > _SETTLING and speed < _STILL else 0.0
-    # The less a rest looks like one, the looser it holds the joints: a slow start is noticed only after it has begun.
-    unease = math.exp(0.5 * max(lately - 6.0, 0.0))
-    clock.creep = unease * ((_CREEP + tuning.rotation_slack) / (1.0 + clock.rested)) ** 2 if clock.rested > 0.0 else 0.0
+    clock.unease = lately
