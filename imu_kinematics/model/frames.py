@@ -35,7 +35,7 @@ class Frames:
     def __init__(
         self, robot: Robot, base_link: str, base: Array, estimated: Collection[str], start: Mapping[str, float]
     ) -> None:
-        self._root, self._base, self._to_root = robot.root, base, robot.path(base_link, robot.root)
+        self._root, self.base, self._to_root = robot.root, base, robot.path(base_link, robot.root)
         self._root_is_world = robot.root.lstrip("/") == WORLD
         self._world = f"{WORLD}_origin" if WORLD in robot.links else WORLD
         self._placed = [joint for joint in robot.joints.values() if self._root_is_world and joint.parent == robot.root]
@@ -46,7 +46,7 @@ class Frames:
 
     def moving(self, independent: Mapping[str, float]) -> list[Transform]:
         """All transforms but the static ones, given the positions of the independent joints."""
-        root = self._base @ path_pose(self._to_root, independent)
+        root = self.base @ path_pose(self._to_root, independent)
         if self._root_is_world:
             placed = [self._across(joint, independent, root) for joint in self._placed]
         else:

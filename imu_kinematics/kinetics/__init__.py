@@ -1,0 +1,1 @@
+"""Joint torques and the ground's reaction from an estimated movement."""

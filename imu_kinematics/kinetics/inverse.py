@@ -1,0 +1,33 @@
+"""The default kinetics method: the smoothed estimate, differentiated twice."""
+
+import numpy as np
+
+from ..data import Array, Recording, Trajectory
+from ..errors import InputError
+from ..joints.estimator import Estimator
+
+_CUTOFF = 3.0  # Hz: above a squat's fourth harmonic, and below the smoother's steps
+_GRID = 100.0  # Hz
+_SHORTEST = 0.5  # s
+
+
+def smoothed_movement(estimator: Estimator, recording: Recording) -> tuple[Trajectory, Array, list[str]]:
+    """The joints, their accelerations (samples, joints), and warnings. Velocity and acceleration are low-passed."""
+    from scipy.signal import butter, sosfiltfilt
+
+    estimate = estimator.run(recording, smooth=True)
+    time = estimate.time
+    if estimator.counts["restarts"] or time[-1] - time[0] < _SHORTEST:
+        raise InputError(f"Forces need one unbroken recording of at least {_SHORTEST} s. Cut it where its clock jumps.")
+    grid = np.arange(time[0], time[-1] + 1.0 / _GRID, 1.0 / _GRID)
+    position = sosfiltfilt(
+        butter(2, _CUTOFF, fs=_GRID, output="sos"), _resampled(grid, time, estimate.position), axis=0
+    )
+    velocity = np.gradient(position, 1.0 / _GRID, axis=0)
+    acceleration = _resampled(time, grid, np.gradient(velocity, 1.0 / _GRID, axis=0))
+    movement = Trajectory(time, estimate.names, estimate.position, _resampled(time, grid, velocity), estimate.stddev)
+    return movement, acceleration, estimator.warnings
+
+
+def _resampled(at: Array, time: Array, values: Array) -> Array:
+    return np.column_stack([np.interp(at, time, column) for column in values.T])

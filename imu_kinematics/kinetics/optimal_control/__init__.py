@@ -1,0 +1,1 @@
+"""Joint curves of a squat by dynamic optimisation (Bonnet et al., 2011)."""
