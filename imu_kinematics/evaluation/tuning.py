@@ -105,21 +105,16 @@ def tune(trials: Sequence[Trial], knobs: Sequence[Knob]) -> Settings:
     return fit_knobs(knobs, errors, trials[0].settings)
 
 
-def tune_trial(trial: Trial) -> tuple[Settings, str]:
-    """Complete settings fitted to one trial, and a report for people."""
-    estimator = Estimator(trial.settings)
-    if trial.settings["method"] == "wflc":
-        compare(estimator.run(trial.recording), trial.reference)  # refuses a reference with nothing in common
-        trial = trial._replace(settings=identify_combiners(*trial))
-    knobs = body_knobs(estimator.body, trial.settings) + method_class(trial.settings).knobs(trial.settings)
-    if estimator.body.subject:  # so that neither follows the lengths
-        subject = estimator.body.subject
-        trial = trial._replace(
-            settings=trial.settings | {"subject.height": subject.height, "subject.mass": subject.mass}
-        )
-    tuned = trial.settings | tune([trial], knobs)
-    before, after = (compare(e.run(trial.recording), trial.reference) for e in (estimator, Estimator(tuned)))
-    return tuned, (
-        f"Before:\n{score_table(before)}\n\nAfter:\n{score_table(after)}\n\n"
-        "These scores are on the recording that was fitted to. Expect less on another."
-    )
+def tune_joints(trials: Sequence[Trial]) -> tuple[Settings, str]:
+    """Complete settings fitted to trials that share theirs, and a report for people."""
+    settings = trials[0].settings
+    first = Estimator(settings)
+    before = [compare(first.run(trial.recording), trial.reference) for trial in trials]
+    if settings["method"] == "wflc":
+        settings = identify_combiners(*trials[0])
+    if first.body.subject:  # so that neither follows the lengths
+        settings = settings | {"subject.height": first.body.subject.height, "subject.mass": first.body.subject.mass}
+    knobs = body_knobs(first.body, settings) + method_class(settings).knobs(settings)
+    settings = settings | tune([trial._replace(settings=settings) for trial in trials], knobs)
+    after = [compare(Estimator(settings).run(trial.recording), trial.reference) for trial in trials]
+    return settings, "\n\n".join(["Before:", *map(score_table, before), "After:", *map(score_table, after)])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from imu_kinematics import Estimator, InputError
-from imu_kinematics.evaluation.tuning import Trial, tune_trial
+from imu_kinematics.evaluation.tuning import Trial, tune_joints
 from imu_kinematics.joints.wflc.combiner import combine, fundamental, integral, new_combiner
 from imu_kinematics.joints.wflc.method import WflcMethod
 from imu_kinematics.joints.wflc.parameters import GAINS
@@ -61,7 +61,7 @@ def test_a_heavier_joint_moves_less(squats):
 
 def test_tune_mends_the_printed_gains():
     printed = Estimator(WFLC | {"wflc.gains": "printed"})
-    tuned, _ = tune_trial(Trial(printed.settings, *simulate(printed.body, duration=16.0, rate=50.0)))
+    tuned, _ = tune_joints([Trial(printed.settings, *simulate(printed.body, duration=16.0, rate=50.0))])
     recording, truth = simulate(printed.body, seed=7)
     assert (
         late_error(Estimator(tuned).run(recording), truth).mean()

@@ -1,0 +1,1 @@
+"""Orientation against gravity, from an IMU alone."""
