@@ -1,0 +1,1 @@
+"""A barbell's height and velocity, and its repetitions."""
