@@ -1,14 +1,22 @@
 """Options that several subcommands share."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
+from ..errors import InputError
 from ..io.formats import writes_as_bag
 from ..io.output import check_output
 from ..joints.parameters import ESTIMATOR_PARAMETERS, estimator_settings
-from ..parameters.settings import Settings, parse_assignments
+from ..parameters.declaration import Parameter
+from ..parameters.settings import Settings, parse_assignments, resolve
+
+if TYPE_CHECKING:
+    from ..data import Recording
 
 PATH = click.Path(path_type=Path)
 
@@ -26,17 +34,88 @@ output_option = click.option(
     metavar="OUT",
     help="A .csv, .mcap or .db3 file, or a new bag folder (no suffix).",
 )
+csv_output_option = click.option("-o", "--output", type=PATH, required=True, metavar="OUT.csv", help="The table.")
+reps_option = click.option("--reps", metavar="FILE.csv", type=PATH, help="Also write a row per repetition.")
+
+
+class Input(NamedTuple):
+    """A recording and its settings, as the command line names them."""
+
+    source: Path
+    config: Path | None
+    assignments: tuple[str, ...]
+    method: str | None
+    topic: str | None
+
+    @property
+    def files(self) -> tuple[Path, Path | None]:
+        return self.source, self.config
+
+    def settings(self, declared: Sequence[Parameter], node: str) -> Settings:
+        return resolve(declared, _given(declared, node, self.config, self._all_assignments()))
+
+    def joint_settings(self) -> Settings:
+        return load_settings(self.config, self._all_assignments())
+
+    def recording(self, settings: Settings) -> "Recording":
+        from ..io.recording import read_recording
+
+        return read_recording(self.source, topic=self.topic)
+
+    def _all_assignments(self) -> list[str]:
+        return [*self.assignments, *([f"method={self.method}"] if self.method else [])]
+
+
+def input_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command INPUT and the options that go with it, as one `Input` before its own arguments."""
+
+    @wraps(command)
+    def gathered(**arguments: Any) -> None:
+        command(Input(*(arguments.pop(name) for name in Input._fields)), **arguments)
+
+    result: Callable[..., None] = gathered
+    for option in (
+        click.option("--topic", metavar="NAME", help="The IMU topic, for a bag that has several."),
+        click.option("--method", metavar="NAME", help="Short for --set method=NAME."),
+        set_option,
+        config_option,
+        click.argument("source", metavar="INPUT", type=PATH),
+    ):
+        result = option(result)
+    return result
 
 
 def load_settings(config: Path | None, assignments: Sequence[str] = ()) -> Settings:
-    """Complete settings: the defaults, then `--config`, then `--set`."""
+    """Complete settings of a joint estimator: the defaults, then `--config`, then `--set`."""
+    return estimator_settings(_given(ESTIMATOR_PARAMETERS, "estimator_node", config, assignments))
+
+
+def _given(declared: Sequence[Parameter], node: str, config: Path | None, assignments: Sequence[str]) -> Settings:
     from ..parameters.config_file import read_config
 
-    given = read_config(config, ESTIMATOR_PARAMETERS) if config else {}
-    return estimator_settings(given | parse_assignments(assignments))
+    return (read_config(config, declared, node) if config else {}) | parse_assignments(assignments)
 
 
 def check_data_output(output: Path, *inputs: Path | None) -> None:
     """Refuse an unusable `--output` before the work is done."""
     check_output(output, inputs)
     writes_as_bag(output)
+
+
+def check_table_output(output: Path, *inputs: Path | None) -> None:
+    """The same, for a result that can only be CSV."""
+    check_output(output, inputs)
+    if output.suffix.lower() != ".csv":
+        raise InputError(f"This is a CSV table, but {output} does not end in .csv. Choose another name.")
+
+
+def check_reps_output(reps: Path | None, output: Path, *inputs: Path | None) -> None:
+    if reps:
+        check_table_output(reps, *inputs)
+        if reps.resolve() == output.resolve():
+            raise InputError(f"--reps and --output both name {reps}. Choose two files.")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        logging.getLogger(__name__).warning(warning)

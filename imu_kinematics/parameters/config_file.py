@@ -13,7 +13,15 @@ from .yaml_file import load_yaml
 FORMAT_VERSION = 1
 
 _SECTION = "ros__parameters"
-_NODE_ONLY = ("use_sim_time", "qos_overrides", "start_type_description_service", "tf_rate")
+_NODE_ONLY = (
+    "use_sim_time",
+    "qos_overrides",
+    "start_type_description_service",
+    "tf_rate",
+    "publish_kinetics",
+    "publish_tf",
+    "fixed_frame",
+)
 """What a ROS parameter file may hold that means nothing away from a node. It is skipped unless it is declared."""
 
 

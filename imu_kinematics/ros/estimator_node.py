@@ -1,7 +1,6 @@
 """IMU samples in; joint states, their standard deviations and TF out."""
 
 from collections.abc import Mapping
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from builtin_interfaces.msg import Time
@@ -17,6 +16,7 @@ from ..signal.repetition import columns
 from ..signal.repetitions import RepetitionCounter
 from . import qos
 from .background import Background
+from .kinetics import KineticsPublisher
 from .messages import imu_sample
 from .node import BaseNode
 from .parameters import CONFIG, declare_parameters, given_parameters
@@ -29,6 +29,7 @@ PARAMETERS = (
     CONFIG,
     Parameter("robot_description", "str", None, "The robot's URDF as text, in place of `model`."),
     Parameter("tf_rate", "float", 50.0, "Highest rate of /tf; 0 for no TF.", "Hz", (0.0, 1000.0)),
+    Parameter("publish_kinetics", "bool", False, "Also publish joint torques and the ground's reaction."),
 )
 _TEXT_HEIGHT = 0.8  # m
 _DELIVERY = 0.02  # s between looks at what a late method has finished
@@ -42,7 +43,7 @@ class EstimatorNode(BaseNode):
         own = {parameter.name for parameter in PARAMETERS}
         self._given = {key: value for key, value in given.items() if key not in own}
         settings = declare_parameters(self, declared, given | with_preset(self._given))
-        self._tf_rate = settings["tf_rate"]
+        self._tf_rate, self._with_kinetics = settings["tf_rate"], settings["publish_kinetics"]
         self._estimator: Estimator | None = None
         self._background: Background | None = None
         self._flushed = False
@@ -78,8 +79,8 @@ class EstimatorNode(BaseNode):
 
     def _start(self, description: str | None) -> None:
         estimator = self._estimator = Estimator(self._given, robot_description=description)
-        self.get_logger().info("Loading the kernels. The first start compiles them, which can take a minute.")
-        estimator.compile()
+        self.compile(estimator.compile)
+        self._kinetics = KineticsPublisher(self, estimator.body) if self._with_kinetics else None
         self._update = estimator.update
         self._joints = self.create_publisher(JointState, topics.ESTIMATE, qos.outgoing())
         self._stddev = self.create_publisher(JointState, topics.STDDEV, qos.outgoing())
@@ -98,12 +99,7 @@ class EstimatorNode(BaseNode):
         self.get_logger().info(f"Estimating {', '.join(estimator.names)} from {topic}.")  # replay.launch.py awaits this
 
     def _tf_publisher(self, estimator: Estimator) -> "TfPublisher | None":
-        if not self._tf_rate:
-            return None
-        if not find_spec("tf2_msgs"):
-            self.get_logger().warning(
-                "TF is off, because tf2_msgs is not installed. docs/install.md says how to get it."
-            )
+        if not self._tf_rate or not self.has_tf():
             return None
         from .tf import TfPublisher
 
@@ -116,6 +112,8 @@ class EstimatorNode(BaseNode):
     def _publish(self, stamp: Time, state: State) -> None:
         joints = self._joints_message
         joints.header.stamp, joints.position, joints.velocity = stamp, state.position.tolist(), state.velocity.tolist()
+        if self._kinetics:
+            joints.effort = self._kinetics.publish(stamp, state)
         self._joints.publish(joints)
         if self._stddev.get_subscription_count():
             self._stddev_message.header.stamp, self._stddev_message.position = stamp, state.stddev.tolist()

@@ -43,3 +43,8 @@ def imu_message(t: float, accel: Triple, gyro: Triple) -> Imu:
     a.x, a.y, a.z = accel
     w.x, w.y, w.z = gyro
     return message
+
+
+def set_quaternion(message: Any, quaternion: Any) -> None:
+    """From an array of w, x, y, z."""
+    message.w, message.x, message.y, message.z = quaternion.tolist()

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Mapping
+from importlib.util import find_spec
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -82,6 +83,19 @@ class BaseNode(Node):
             raise InputError(f"Cannot subscribe to {name}. Check its qos_overrides parameters: {error}") from None
         heard[name] = now()
         return name
+
+    def compile(self, kernels: Callable[[], None]) -> None:
+        """Prepare an estimator before subscribing, and say so."""
+        self.get_logger().info("Loading the kernels. The first start compiles them, which can take a minute.")
+        kernels()
+
+    def has_tf(self) -> bool:
+        """Whether TF can be published; warns if not."""
+        if not find_spec("tf2_msgs"):
+            self.get_logger().warning(
+                "TF is off, because tf2_msgs is not installed. docs/install.md says how to get it."
+            )
+        return bool(find_spec("tf2_msgs"))
 
     def stop(self) -> None:
         """Ask `run` to return. Safe in a signal handler."""

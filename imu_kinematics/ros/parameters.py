@@ -15,7 +15,9 @@ CONFIG = Parameter("config", "path", None, "Config file of the estimator: plain 
 _OWNED_BY_ROS = ("use_sim_time", "qos_overrides", "start_type_description_service")
 
 
-def given_parameters(node: Node, declared: Sequence[Parameter], in_config: Sequence[Parameter] = ()) -> Settings:
+def given_parameters(
+    node: Node, declared: Sequence[Parameter], in_config: Sequence[Parameter] = (), section: str = "estimator_node"
+) -> Settings:
     """The checked values that the user gave, over those of `in_config` that the `config` file gives.
 
     The node must have declared its overrides automatically. An empty string is no value, as launch files have no other
@@ -29,7 +31,7 @@ def given_parameters(node: Node, declared: Sequence[Parameter], in_config: Seque
     given = check(declared, {name: None if value == "" else value for name, value in values.items()})
     for name in values:
         node.undeclare_parameter(name)
-    return (read_config(given[CONFIG.name], in_config) if CONFIG.name in given else {}) | given
+    return (read_config(given[CONFIG.name], in_config, section) if CONFIG.name in given else {}) | given
 
 
 def declare_parameters(node: Node, declared: Sequence[Parameter], given: Mapping[str, Any]) -> Settings:
@@ -39,6 +41,12 @@ def declare_parameters(node: Node, declared: Sequence[Parameter], given: Mapping
         shown = (list(value) or None) if isinstance(value, tuple) else value
         node.declare_parameter(name, shown, _descriptor(declaration(declared, name), shown), ignore_override=True)
     return settings
+
+
+def node_settings(node: Node, own: Sequence[Parameter], core: Sequence[Parameter]) -> tuple[Settings, Settings]:
+    """Declare a node's own parameters and its estimator's; returns all settings, and those of the estimator."""
+    settings = declare_parameters(node, (*own, *core), given_parameters(node, (*own, *core), core, node.get_name()))
+    return settings, {parameter.name: settings[parameter.name] for parameter in core}
 
 
 def _descriptor(parameter: Parameter, value: Any) -> ParameterDescriptor:

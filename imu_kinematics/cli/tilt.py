@@ -1,0 +1,33 @@
+"""`imu-kinematics tilt`."""
+
+from pathlib import Path
+
+import click
+
+from ..tilt.parameters import TILT_PARAMETERS
+from .options import Input, check_table_output, csv_output_option, input_options, warn
+
+
+@click.command("tilt")
+@input_options
+@click.option("--smooth", is_flag=True, help="Use later samples too. Without it, only the past is used.")
+@csv_output_option
+def command(given: Input, smooth: bool, output: Path) -> None:
+    """Estimate the sensor's orientation against gravity.
+
+    The methods are filter (the default) and adaptive_kalman.
+    """
+    check_table_output(output, *given.files)
+    settings = given.settings(TILT_PARAMETERS, "tilt_node")
+
+    import numpy as np
+
+    from ..io.csv_table import write_table
+    from ..tilt.estimator import TiltEstimator
+    from ..tilt.quaternion import ANGLES, QUATERNION, tilt_angles
+
+    recording, estimator = given.recording(settings), TiltEstimator(settings)
+    attitude = estimator.run(recording, smooth=smooth)
+    warn(estimator.warnings)
+    values = np.hstack([attitude.quaternion, tilt_angles(attitude.quaternion)])
+    write_table(output, attitude.time, [*QUATERNION, *ANGLES], values)
