@@ -45,7 +45,7 @@ class TiltFilter:
 
     def _start(self, samples: Recording, keeps_tape: bool) -> Tilt:
         steps = _TAPE_STEPS if keeps_tape else 1
-        belief, tape = first_belief(SENSOR, 0.1, 0.1, 0.1), new_tape(INERTIAL, steps, 64, 22)
+        belief, tape = first_belief(SENSOR, 0.1, 0.1, 0.1), new_tape(INERTIAL, steps, 72, 22)
         track = Track(belief, tape, np.array(levelled(tuple(samples.accel[0]))))
         status = record(power=0.0, latency=self._latency, keeps_tape=keeps_tape)
         return Tilt(status, new_increment(), track, new_rest(), np.zeros(6), np.zeros((steps, 4)))

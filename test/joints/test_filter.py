@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from imu_kinematics import Estimator, Recording
+from imu_kinematics.signal.navigation.state import ACCEL_GAIN
 from imu_kinematics.simulation.simulate import simulate
 
 ARM = """<robot name="arm"><link name="a"/><link name="b"/><link name="c"/><link name="d"/><link name="e"/>
@@ -103,3 +104,10 @@ def test_a_wrong_mounting_is_reported(squats):
 def test_a_sway_that_only_the_orientation_shows_clearly_is_followed(estimator):
     trials = [simulate(estimator.body, movement="sway", seed=seed) for seed in range(5)]
     assert np.median([error(estimator.run(recording), truth).mean() for recording, truth in trials]) < 3.0
+
+
+def test_a_quarter_of_an_hour_is_as_accurate_as_the_first_minutes(estimator):
+    recording, truth = simulate(estimator.body, duration=900.0)
+    assert error(estimator.run(recording), truth, since=800.0).max() < 1.0
+    belief = estimator._method._filter.free.belief
+    assert np.abs(belief.mean[ACCEL_GAIN : ACCEL_GAIN + 6]).max() < 0.015

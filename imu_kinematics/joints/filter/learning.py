@@ -22,12 +22,18 @@ class Stretch(NamedTuple):
     velocity: Array  # (steps, n)
     error: Array  # (steps, n, n) the covariance of `displacement`
 
+    def centre(self) -> float:
+        """The time about which the displacement is balanced."""
+        size = np.einsum("ki,ki->k", self.displacement, self.displacement)
+        return float(size @ self.time / (size.sum() + 1e-300))
+
 
 class Rhythm(NamedTuple):
     guide: Guide
     origin: float  # a time at which the phase is 0, s
     period: float  # s
     scatter: float  # of the repetitions about the beat, in periods
+    count: int  # of the repetitions behind it
 
 
 def learn_synergy(stretches: Sequence[Stretch], start: Array, prior: Guide) -> Guide:
@@ -45,7 +51,7 @@ def learn_synergy(stretches: Sequence[Stretch], start: Array, prior: Guide) -> G
 
 def learn_rhythm(repetitions: Sequence[Stretch], start: Array, prior: Guide) -> Rhythm | None:
     """A Fourier series through the latest run of evenly spaced repetitions; None unless it explains them."""
-    centres = [np.average(r.time, weights=np.sum(r.displacement**2, axis=1)) for r in repetitions]
+    centres = [repetition.centre() for repetition in repetitions]
     gaps = np.diff(centres)
     if not len(gaps):
         return None
@@ -77,6 +83,7 @@ def learn_rhythm(repetitions: Sequence[Stretch], start: Array, prior: Guide) -> 
         origin,
         period,
         float(scatter),
+        count,
     )
 
 

@@ -17,7 +17,7 @@ from .posture import read_posture
 from .smoother import Smoother
 from .start import START_TOLERANCE, new_filter
 from .state import Tuning
-from .step import NOTHING, SUSPICIOUS, Filter, advance
+from .step import NOTHING, Filter, advance
 
 
 class FilterMethod:
@@ -39,10 +39,10 @@ class FilterMethod:
 
     @property
     def warnings(self) -> list[str]:
-        doubt = self._filter.doubt if self._filter else None
-        if doubt is None or max(doubt.position, doubt.rotation) < SUSPICIOUS:
+        if not self._filter or not self._filter.doubt.seconds:
             return self._findings
-        return [*self._findings, "The chain does not explain the signal: is the base still, and the sensor sound?"]
+        unexplained = f"The chain does not explain the signal for {self._filter.doubt.seconds:.1f} s."
+        return [*self._findings, f"{unexplained} Is the base still, the model right, and the sensor sound?"]
 
     def process(self, samples: Recording) -> Trajectory:
         out = np.empty((3, len(samples), len(self._body.names)))

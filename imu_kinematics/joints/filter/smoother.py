@@ -6,7 +6,7 @@ from ...data import Array, Trajectory
 from ...signal.navigation.backward import smooth_tape
 from .start import TAPE_STEPS
 from .state import JOINTS
-from .step import DISAGREED, FINISHED, Filter
+from .step import REVIEW, Filter
 
 
 class Smoother:
@@ -20,7 +20,7 @@ class Smoother:
     def collect(self, f: Filter) -> int:
         """Smooth what is on the tape; returns how many steps should stay on it for the next pass."""
         marks = f.free.tape.used.marks
-        if f.status.event != DISAGREED and marks:
+        if f.status.event & REVIEW and marks:
             n = len(f.chain.start)
             guided = f.guided.tape.used.marks
             parts = [smooth_tape(f.guided.tape, JOINTS, 2 * n, n)] if guided else []
@@ -37,7 +37,7 @@ class Smoother:
         """The smoothed joints at the live estimate's stamps; before the first step and after the last, its own."""
         from scipy.interpolate import CubicSpline
 
-        f.status.event = FINISHED
+        f.status.event = REVIEW
         self.collect(f)
         steps = np.concatenate(self._pieces) if self._pieces else np.empty((0, 1))
         if len(steps) < 2 or live.velocity is None or live.stddev is None:

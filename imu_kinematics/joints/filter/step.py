@@ -29,11 +29,16 @@ from .tie import Tangent, linearise, respect_limits, tie
 
 STEP = 0.035  # s; the filters step at the first sample after this much time
 REVIEW_STEPS = 75  # the longest run of steps before what is on the tape is reviewed
-NOTHING, REVIEW, FINISHED, DISAGREED = range(4)  # what a step can end with
+NOTHING, REVIEW, FINISHED, DISAGREED = (
+    0,
+    1,
+    2,
+    4,
+)  # flags for what a step ends with; REVIEW is due before the tape fills
 _AGREEMENT = 3.5  # of the free filter's standard deviations
 _USUAL_MISFIT = 2.0  # about the mean of the largest of three squared standard normal deviates
 _MOST_AGILITY = 10.0  # how much of the doubt the joints share
-SUSPICIOUS = 300.0  # doubt from which the chain is taken not to explain the signal
+_SUSPICIOUS = 300.0  # doubt from which the chain is taken not to explain the signal
 _MOST_DOUBT = 1e4
 
 
@@ -42,7 +47,7 @@ class Filter(NamedTuple):
     posture: Posture
     tuning: Tuning
     status: Record  # event: what the last step ended with; steps: since the last event; keeps_guided_tape
-    doubt: Record  # position, rotation: factors on the sensors' noise
+    doubt: Record  # position, rotation: factors on the sensors' noise; seconds: for which one was suspicious
     increment: Increment
     free: Track
     guided: Track
@@ -124,7 +129,7 @@ def _step(f: Filter) -> int:
 
     detect_rest(f.rest, f.free, increment, tuning.sensor, (tuning.position_slack, tuning.rotation_slack))
     rested = f.rest.clock.rested
-    if f.doubt.position > SUSPICIOUS:
+    if f.doubt.position > _SUSPICIOUS:
         suspect_lost(f.repetition)
     progress = follow(f.repetition, readout, f.free, f.home, f.posture, rested > 0.0, tuning.returns_to_start)
     linearise(f.tangent, chain, f.posture, readout.position, f.guided.belief.covariance)
@@ -143,6 +148,7 @@ def _step(f: Filter) -> int:
         if k == 0:
             f.doubt.position = _revise(f.doubt.position, position, dt)
             f.doubt.rotation = _revise(f.doubt.rotation, rotation, dt)
+    f.doubt.seconds += dt if max(f.doubt.position, f.doubt.rotation) > _SUSPICIOUS else 0.0
     f.log[f.free.tape.used.marks - 1, 0], f.log[f.free.tape.used.marks - 1, 1] = increment.clock.time, rested
 
     disagreed = increment.clock.missing > 0.0 or not _agree(f.free, f.guided, len(chain.start))
@@ -153,9 +159,8 @@ def _step(f: Filter) -> int:
     )
     restart(increment)
     status.steps += 1
-    if progress != GOING or disagreed:
-        return FINISHED if progress != GOING else DISAGREED
-    return REVIEW if status.steps >= REVIEW_STEPS else NOTHING
+    events = (FINISHED if progress != GOING else NOTHING) | (DISAGREED if disagreed else NOTHING)
+    return events | (REVIEW if progress != GOING or status.steps >= REVIEW_STEPS else NOTHING)
 
 
 @kernel

@@ -21,6 +21,8 @@ from .kalman import Tape, shear
 from .state import ACCEL_BIAS, ACCEL_GAIN, GYRO_BIAS, GYRO_GAIN, POSITION, TURN, VELOCITY, Sensor, Track
 
 _MOST_DRIFT = 100.0  # how much of the doubt the bias shares; more, and it would swallow the movement
+# Gain errors are hardly observable, so the least flaw in a model would push them on for ever. They fade instead.
+_GAIN_MEMORY, _FADE_STEPS = 120.0, 16  # s; and how many steps' fading is done at once
 DOWNWARD: Vector = (0.0, 0.0, -GRAVITY)
 
 
@@ -60,6 +62,20 @@ def _queue_sensor_errors(
 
 
 @kernel
+def _signal(increment: Increment, sensor: int, at_rest: Vector) -> Vector:
+    """A sensor's integral; or, on an axis where noise would explain it, what the sensor reads at rest.
+
+    Given noise to multiply, a gain error would learn to cancel it, and so grow without end.
+    """
+    total, limit = vector(increment.total, sensor), scale(25.0 * increment.clock.span, vector(increment.noise, sensor))
+    return (
+        total[0] if (total[0] - at_rest[0]) ** 2 > limit[0] else at_rest[0],
+        total[1] if (total[1] - at_rest[1]) ** 2 > limit[1] else at_rest[1],
+        total[2] if (total[2] - at_rest[2]) ** 2 > limit[2] else at_rest[2],
+    )
+
+
+@kernel
 def move_sensor(track: Track, increment: Increment) -> Matrix:
     """Advance the mean by an increment and queue the transition; returns the sensor's orientation halfway."""
     x, tape, dt = track.belief.mean, track.tape, increment.clock.span
@@ -69,14 +85,21 @@ def move_sensor(track: Track, increment: Increment) -> Matrix:
     store(x, VELOCITY, add(add(velocity, gained), scale(dt, DOWNWARD)))
     store_matrix(track.rotation, end)
 
-    _queue_sensor_errors(tape, TURN, GYRO_BIAS, GYRO_GAIN, middle, vector(increment.total, GYRO), dt)
+    at_rest = scale(dt, add(scale(GRAVITY, middle[2]), vector(x, ACCEL_BIAS)))
+    _queue_sensor_errors(
+        tape, TURN, GYRO_BIAS, GYRO_GAIN, middle, _signal(increment, GYRO, scale(dt, vector(x, GYRO_BIAS))), dt
+    )
     for i in range(3):
         shear(tape, POSITION + i, VELOCITY + i, 0.5 * dt)
         shear(tape, VELOCITY + i, TURN + (i + 1) % 3, gained[(i + 2) % 3])
         shear(tape, VELOCITY + i, TURN + (i + 2) % 3, -gained[(i + 1) % 3])
-    _queue_sensor_errors(tape, VELOCITY, ACCEL_BIAS, ACCEL_GAIN, middle, vector(increment.total, ACCEL), dt)
+    _queue_sensor_errors(tape, VELOCITY, ACCEL_BIAS, ACCEL_GAIN, middle, _signal(increment, ACCEL, at_rest), dt)
     for i in range(3):
         shear(tape, POSITION + i, VELOCITY + i, 0.5 * dt)
+    if tape.used.transitions % _FADE_STEPS == 0:
+        for i in range(ACCEL_GAIN, ACCEL_GAIN + 6):
+            x[i] -= _FADE_STEPS * dt / _GAIN_MEMORY * x[i]
+            shear(tape, i, i, -_FADE_STEPS * dt / _GAIN_MEMORY)
     return middle
 
 
@@ -102,6 +125,8 @@ def add_sensor_noise(
     for i in range(3):
         covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] += dt * min(doubts[0], _MOST_DRIFT) * sensor.accel_drift**2
         covariance[GYRO_BIAS + i, GYRO_BIAS + i] += dt * sensor.gyro_drift**2
+        covariance[ACCEL_GAIN + i, ACCEL_GAIN + i] += 2.0 * dt / _GAIN_MEMORY * sensor.accel_gain**2
+        covariance[GYRO_GAIN + i, GYRO_GAIN + i] += 2.0 * dt / _GAIN_MEMORY * sensor.gyro_gain**2
         covariance[POSITION + i, POSITION + i] += missing * missing
         covariance[VELOCITY + i, VELOCITY + i] += missing * missing
         covariance[TURN + i, TURN + i] += missing * missing

@@ -14,6 +14,7 @@ from ...jit import kernel
 from ...record import Record, record
 
 OBSERVATION, MARK = -1, -2  # in place of a shear's target
+_SYMMETRY_STEPS = 16
 
 
 class Tape(NamedTuple):
@@ -38,7 +39,7 @@ def new_belief(size: int) -> Belief:
 def new_tape(size: int, marks: int, entries_per_mark: int, vectors_per_mark: int) -> Tape:
     entries = marks * entries_per_mark
     return Tape(
-        record(entries=0, vectors=0, marks=0, applied=0),
+        record(entries=0, vectors=0, marks=0, applied=0, transitions=0),
         np.empty((entries, 2), np.int32),
         np.empty((entries, 2)),
         np.empty((marks * vectors_per_mark, size)),
@@ -50,6 +51,33 @@ def new_tape(size: int, marks: int, entries_per_mark: int, vectors_per_mark: int
 def add_row(m: Array, target: int, source: int, factor: float) -> None:
     for j in range(m.shape[1]):
         m[target, j] += factor * m[source, j]
+
+
+@kernel
+def shear_rows(m: Array, where: NDArray[np.int32], value: Array, first: int, last: int) -> None:
+    """Apply the tape's shears to the rows of m; three at a time where they share a target that none of them reads."""
+    k = first
+    while k < last:
+        target = where[k, 0]
+        if (
+            k + 2 < last
+            and where[k + 1, 0] == where[k + 2, 0] == target != where[k + 1, 1]
+            and where[k + 2, 1] != target
+        ):
+            a, b, c, x, y, z = (
+                where[k, 1],
+                where[k + 1, 1],
+                where[k + 2, 1],
+                value[k, 0],
+                value[k + 1, 0],
+                value[k + 2, 0],
+            )
+            for j in range(m.shape[1]):
+                m[target, j] += x * m[a, j] + y * m[b, j] + z * m[c, j]
+            k += 3
+        else:
+            add_row(m, target, where[k, 1], value[k, 0])
+            k += 1
 
 
 @kernel
@@ -107,10 +135,14 @@ def shear(tape: Tape, target: int, source: int, factor: float) -> None:
 def propagate(covariance: Array, tape: Tape) -> None:
     """P = F P F^T, where F is the product of the queued shears."""
     for side in range(2):
-        for k in range(tape.used.applied, tape.used.entries):
-            add_row(covariance, tape.where[k, 0], tape.where[k, 1], tape.value[k, 0])
+        shear_rows(covariance, tape.where, tape.value, tape.used.applied, tape.used.entries)
         if side == 0:
             transpose_in_place(covariance)
+    tape.used.transitions += 1
+    if tape.used.transitions % _SYMMETRY_STEPS == 0:  # no measurement damps what rounding leaves asymmetric
+        for i in range(len(covariance)):
+            for j in range(i):
+                covariance[i, j] = covariance[j, i] = 0.5 * (covariance[i, j] + covariance[j, i])
     tape.used.applied = tape.used.entries
 
 
@@ -171,6 +203,9 @@ def keep_last(tape: Tape, marks: int) -> None:
     used = tape.used
     dropped = used.marks - marks
     if dropped <= 0:
+        return
+    if not marks:
+        rewind(tape)
         return
     entries, vectors = tape.marks[dropped - 1].tolist()
     tape.marks[:marks] = tape.marks[dropped : used.marks] - (entries, vectors)

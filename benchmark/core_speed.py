@@ -1,0 +1,50 @@
+"""Time per sample of the default joint and tilt methods in batch, and how time and memory grow with length."""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+
+import numpy as np
+import vqf
+
+from imu_kinematics import Estimator, Recording
+from imu_kinematics.simulation.simulate import simulate
+from imu_kinematics.tilt.estimator import TiltEstimator
+
+
+def least_time(work: Callable[[], object], rounds: int = 5) -> float:
+    times = []
+    for _ in range(rounds):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def held_memory(estimator: Estimator, recording: Recording) -> int:
+    """The most that is allocated while a stream passes through in pieces, without keeping the results."""
+    estimator.reset()
+    tracemalloc.start()
+    for first in range(0, len(recording), 1000):
+        estimator._estimate(recording[first : first + 1000], smooth=False)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def main() -> None:
+    joints, tilt = Estimator(), TiltEstimator()
+    long = simulate(joints.body, duration=3000.0)[0]
+    usual = long[: len(long) // 10]
+    gyro, accel = np.ascontiguousarray(usual.gyro), np.ascontiguousarray(usual.accel)
+    baseline = least_time(lambda: vqf.VQF(0.01).updateBatch(gyro, accel))
+    short = least_time(lambda: joints.run(usual))
+    print(f"VQF's updateBatch takes {1e6 * baseline / len(usual):.2f} us a sample")
+    print(f"filter, 3 joints / VQF: {short / baseline:.1f} (target 20)")
+    print(f"tilt / VQF: {least_time(lambda: tilt.run(usual)) / baseline:.2f} (target 1.5)")
+    print(f"ten times the length, time: {least_time(lambda: joints.run(long), 3) / short:.1f} (target 11)")
+    print(f"ten times the length, memory: {held_memory(joints, long) / held_memory(joints, usual):.2f} (target flat)")
+
+
+if __name__ == "__main__":
+    main()
