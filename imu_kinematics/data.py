@@ -20,17 +20,19 @@ class Recording:
         time: Stamps, s, shape (samples,).
         accel: Specific force (REP 145: +9.81 upwards at rest), m/s^2, shape (samples, 3).
         gyro: Angular velocity, rad/s, shape (samples, 3).
+        stated_si: Whether the source stated the unit of each, so that `accel_unit` or `gyro_unit` does not apply.
     """
 
     time: Array
     accel: Array
     gyro: Array
+    stated_si: tuple[bool, bool] = (False, False)
 
     def __len__(self) -> int:
         return len(self.time)
 
     def __getitem__(self, rows: slice) -> "Recording":
-        return Recording(self.time[rows], self.accel[rows], self.gyro[rows])
+        return Recording(self.time[rows], self.accel[rows], self.gyro[rows], self.stated_si)
 
 
 @dataclass(frozen=True, eq=False)

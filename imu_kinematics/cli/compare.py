@@ -10,9 +10,12 @@ import click
 
 from ..errors import InputError
 from ..io.output import check_output
+from ..parameters.declaration import Parameter
+from ..parameters.values import coerce
 from .options import PATH, load_settings
 
 if TYPE_CHECKING:
+    from ..data import Trajectory
     from ..evaluation.scores import JointScore
 
 logger = logging.getLogger(__name__)
@@ -27,6 +30,12 @@ logger = logging.getLogger(__name__)
 @click.option("--config", type=PATH, metavar="FILE", help="The estimate's settings, to show prismatic joints in mm.")
 @click.option("--estimate-topic", metavar="NAME", help="The estimate's topic, for a bag that has several.")
 @click.option("--reference-topic", metavar="NAME", help="The reference's topic, for a bag that has several.")
+@click.option(
+    "--map", "name_map", multiple=True, metavar="OURS=[-]THEIRS", help="A joint's name and sign in REFERENCE."
+)
+@click.option("--degrees", is_flag=True, help="REFERENCE is in degrees, and does not say so.")
+@click.option("--offset", metavar="S|auto", help="Seconds to add to REFERENCE's stamps; auto finds them.")
+@click.option("--window", type=(float, float), metavar="START END", help="Score only this part of ESTIMATE's time.")
 def command(
     estimate: Path,
     reference: Path,
@@ -36,11 +45,15 @@ def command(
     config: Path | None,
     estimate_topic: str | None,
     reference_topic: str | None,
+    name_map: tuple[str, ...],
+    degrees: bool,
+    offset: str | None,
+    window: tuple[float, float] | None,
 ) -> None:
     """Score estimated joints against a reference.
 
-    Each is a bag, or a CSV file with t and a column per joint in radians. Joints are matched by name, and the
-    reference is interpolated to the estimate's stamps.
+    Each is a bag, an OpenSim .mot or .sto file, or a CSV file with t and a column per joint.
+    Joints are matched by name, and the reference is interpolated to the estimate's stamps.
     """
     if max_rmsd is not None and not 0 <= max_rmsd < math.inf:
         raise InputError(f"--max-rmsd must be a number of degrees, 0 or more, not {max_rmsd}.")
@@ -49,13 +62,16 @@ def command(
         if plot.suffix.lower() != ".png":
             raise InputError(f"The plot is a PNG image, so end {plot} in .png.")
 
+    from ..evaluation.reference import renamed, shifted, within
     from ..evaluation.scores import compare
     from ..evaluation.tables import score_table, scores_json
     from ..io.trajectory import read_trajectory
 
     prismatic = _prismatic(config) if config else set()
     estimated = read_trajectory(estimate, topic=estimate_topic, estimated=True)
-    measured = read_trajectory(reference, topic=reference_topic)
+    measured = renamed(read_trajectory(reference, topic=reference_topic, degrees=degrees), estimated.names, name_map)
+    measured = shifted(measured, _offset(offset, estimated, measured)) if offset else measured
+    estimated = within(estimated, *window) if window else estimated
     scores = compare(estimated, measured)
     if not any(score.max_error for score in scores.values()) and estimate.samefile(reference):
         logger.warning("This compares %s with itself. Give a reference, or a bag that holds both.", estimate)
@@ -66,6 +82,18 @@ def command(
         plot_comparison(estimated, measured, plot, prismatic)
     if max_rmsd is not None:
         _enforce(max_rmsd, scores, prismatic)
+
+
+def _offset(given: str, estimate: "Trajectory", reference: "Trajectory") -> float:
+    from ..evaluation.reference import find_offset
+
+    if given != "auto":
+        return coerce(Parameter("--offset", "float", None, "", "s, or auto"), "--offset", given)
+    offset, doubtful = find_offset(estimate, reference)
+    click.echo(f"Found an offset of {offset:.4f} s.", err=True)
+    if doubtful:
+        logger.warning("Another offset, whole repetitions away, fits nearly as well. Check it, or give it.")
+    return offset
 
 
 def _prismatic(config: Path) -> set[str]:

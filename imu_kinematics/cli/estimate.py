@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from ..io.output import check_output
 from .options import Input, check_data_output, check_reps_output, input_options, output_option, reps_option, warn
 
 
@@ -15,9 +16,13 @@ from .options import Input, check_data_output, check_reps_output, input_options,
 def command(given: Input, smooth: bool, reps: Path | None, output: Path) -> None:
     """Estimate joint angles from an IMU recording.
 
-    INPUT is a bag, or a CSV file with the columns t,ax,ay,az,gx,gy,gz in s, m/s^2 and rad/s.
+    INPUT is a bag, a table such as a CSV file with the columns t,ax,ay,az,gx,gy,gz, or a folder with a table per
+    sensor. OUT may also be an OpenSim .mot file.
     """
-    check_data_output(output, *given.files)
+    if output.suffix.lower() == ".mot":
+        check_output(output, given.files)
+    else:
+        check_data_output(output, *given.files)
     check_reps_output(reps, output, *given.files)
     settings = given.joint_settings()
 

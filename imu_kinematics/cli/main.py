@@ -9,7 +9,7 @@ import click
 from .. import __version__
 from ..errors import InputError
 
-_COMMANDS = ("demo", "estimate", "compare", "tune", "kinetics", "tilt", "lift", "simulate")
+_COMMANDS = ("demo", "estimate", "inspect", "compare", "tune", "kinetics", "tilt", "lift", "simulate")
 _INTERRUPTED = 130
 
 

@@ -17,6 +17,7 @@ from ..parameters.settings import Settings, parse_assignments, resolve
 
 if TYPE_CHECKING:
     from ..data import Recording
+    from ..io.imu_table import Source
 
 PATH = click.Path(path_type=Path)
 
@@ -46,6 +47,7 @@ class Input(NamedTuple):
     assignments: tuple[str, ...]
     method: str | None
     topic: str | None
+    columns: str | None
 
     @property
     def files(self) -> tuple[Path, Path | None]:
@@ -58,9 +60,13 @@ class Input(NamedTuple):
         return load_settings(self.config, self._all_assignments())
 
     def recording(self, settings: Settings) -> "Recording":
-        from ..io.recording import read_recording
+        return self.read(settings).recording
 
-        return read_recording(self.source, topic=self.topic)
+    def read(self, settings: Settings) -> "Source":
+        from ..io.recording import read_source
+
+        columns = parse_assignments(self.columns.split(",")) if self.columns else {}
+        return read_source(self.source, self.topic, columns, settings["rate"])
 
     def _all_assignments(self) -> list[str]:
         return [*self.assignments, *([f"method={self.method}"] if self.method else [])]
@@ -75,6 +81,7 @@ def input_options(command: Callable[..., None]) -> Callable[..., None]:
 
     result: Callable[..., None] = gathered
     for option in (
+        click.option("--columns", metavar="MAP", help="For columns that are not recognised: t=clock[ms],ax=3,..."),
         click.option("--topic", metavar="NAME", help="The IMU topic, for a bag that has several."),
         click.option("--method", metavar="NAME", help="Short for --set method=NAME."),
         set_option,

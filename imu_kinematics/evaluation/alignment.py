@@ -57,7 +57,7 @@ def no_shared_joint(estimated: Iterable[str], measured: Iterable[str]) -> str:
     """What to say when no name is on both sides."""
     return (
         f"The estimate and the reference share no joint. The estimate has: {', '.join(estimated)}. "
-        f"The reference has: {', '.join(measured)}. Joints are matched by their exact names."
+        f"The reference has: {', '.join(measured)}. Pair them with --map (a node: name_map)."
     )
 
 
@@ -66,5 +66,6 @@ def no_shared_time(estimated: Sequence[float] | Array, measured: Sequence[float]
     spans = [f"{time[0]:.3f} to {time[-1]:.3f} s" if len(time) else "no time" for time in (estimated, measured)]
     return (
         f"The estimate and the reference share no time. The estimate covers {spans[0]}, the reference {spans[1]}. "
-        f"Both must be stamped in seconds by the same clock, the reference at least every {MAX_GAP:g} s."
+        f"Both must be stamped in seconds by the same clock, the reference at least every {MAX_GAP:g} s. "
+        "Shift the reference with --offset (a node: time_offset)."
     )

@@ -130,4 +130,4 @@ def _warn(estimate: Trajectory, reference: Trajectory, scores: dict[str, JointSc
         )
     for name in scores:
         if np.ptp(samples_of(reference, name)[1]) > 2.1 * math.pi > np.ptp(samples_of(estimate, name)[1]):
-            logger.warning("The reference for %s spans more than a turn. If it is in degrees, give radians.", name)
+            logger.warning("The reference for %s spans more than a turn. If it is in degrees, add --degrees.", name)

@@ -11,7 +11,7 @@ from ..joints.wflc.parameters import GAINS, with_gains
 from ..joints.wflc.plane import pitch_and_height
 from ..model.body import Body
 from ..parameters.settings import Settings
-from ..signal.screening import Screen
+from ..signal.stream import Stream
 from .alignment import aligned
 from .scores import compare
 
@@ -24,7 +24,7 @@ def identify_combiners(settings: Settings, recording: Recording, reference: Traj
     estimator = Estimator(settings)
     if missing := [name for name in estimator.names if name not in reference.names]:
         raise InputError(f"Tuning wflc needs every joint in the reference, which lacks: {', '.join(missing)}.")
-    estimate, samples = estimator.run(recording), list(Screen().stretches(recording))[-1][1]
+    estimate, samples = estimator.run(recording), Stream(settings).screened(recording)[-1]
     pairs = [aligned(estimate, reference, name) for name in estimator.names]
     time = pairs[0][0]
     joints = np.transpose([np.interp(time, known, measured) for known, _, measured in pairs])

@@ -38,9 +38,11 @@ class Bag:
                 f"{self._path} has several {message_type} topics: {', '.join(candidates)}. "
                 "Choose one with --topic (in compare: --estimate-topic or --reference-topic)."
             )
-        listing = ", ".join(f"{name} ({found})" for name, found in sorted(self._types.items())) or "(none)"
         where = f" on {wanted}" if wanted else ""
-        raise InputError(f"{self._path} has no {message_type} messages{where}. Topics with messages: {listing}.")
+        raise InputError(f"{self._path} has no {message_type} messages{where}. Topics with messages: {self.listing()}.")
+
+    def listing(self) -> str:
+        return ", ".join(f"{name} ({found})" for name, found in sorted(self._types.items())) or "(none)"
 
     def messages(self, topic: str) -> Iterator[Any]:
         """One topic's messages, in the order they were recorded."""
@@ -54,6 +56,8 @@ class Bag:
 @contextmanager
 def open_bag(path: Path) -> Iterator[Bag]:
     """A bag's folder or bare file. A failure to read it, then or later in the block, is an InputError."""
+    if path.is_dir() and len(old := list(path.glob("*.bag"))) == 1:
+        path = old[0]
     ros1 = path.suffix == ".bag" and path.is_file()
     store = get_typestore(Stores.ROS1_NOETIC if ros1 else Stores.ROS2_HUMBLE)
     reader: Any = rosbag1.Reader if ros1 else rosbag2.Reader

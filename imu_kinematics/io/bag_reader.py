@@ -20,23 +20,27 @@ logger = logging.getLogger(__name__)
 _ABSENT = (np.nan,) * 3
 
 
-def read_imu(path: Path, topic: str | None) -> Array:
-    """Rows of t, ax, ay, az, gx, gy, gz. A vector that its covariance marks as absent (-1) is NaN."""
+def read_imu(path: Path, topic: str | None) -> tuple[Array, str]:
+    """Rows of t, ax, ay, az, gx, gy, gz, and their source. A vector that its covariance marks as absent (-1) is NaN."""
     values, absent = array("d"), 0
     with open_bag(path) as bag:
-        for message in bag.messages(bag.choose(IMU_TYPE, topic, bag.topics(IMU_TYPE))):
+        chosen = bag.choose(IMU_TYPE, topic, bag.topics(IMU_TYPE))
+        for message in bag.messages(chosen):
             values.append(_time(message))
             values.extend(_vector(message.linear_acceleration, message.linear_acceleration_covariance))
             values.extend(_vector(message.angular_velocity, message.angular_velocity_covariance))
             absent += -1 in (message.linear_acceleration_covariance[0], message.angular_velocity_covariance[0])
+        description = f"topic {chosen}, among: {bag.listing()}"
     if absent:
-        logger.warning(
-            "%d IMU messages in %s mark their acceleration or angular velocity as absent, with a covariance that "
-            "starts with -1. Use the driver's raw topic, which gives both.",
-            absent,
-            path,
+        said = (
+            f"{absent} IMU messages in {path} mark their acceleration or angular velocity as absent, with a covariance "
+            "that starts with -1. Use the driver's raw topic, which gives both."
         )
-    return np.array(values).reshape(-1, 7)
+        a = message.linear_acceleration
+        if 7 * absent == len(values) and abs(a.x) + abs(a.y) + abs(a.z) < 1.0:
+            raise InputError(f"There is no gravity in the acceleration on {chosen}. {said}")
+        logger.warning(said)
+    return np.array(values).reshape(-1, 7), description
 
 
 def read_joints(path: Path, topic: str | None, estimated: bool) -> Trajectory:

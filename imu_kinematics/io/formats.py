@@ -9,12 +9,13 @@ STORAGE_SUFFIXES = (".mcap", ".db3")
 
 
 def reads_as_bag(path: Path, topic: str | None) -> bool:
-    """Whether an input is a bag; any other file is read as CSV."""
+    """Whether an input is a bag; anything else is read as a table, or a folder of tables."""
     if not path.exists():
         raise InputError(f"{path} does not exist. Give the path of a CSV file or a bag.")
     if path.suffix == ".zstd":
         raise InputError(f"{path} is a compressed part of a bag. Give the bag's folder, or unpack it with zstd -d.")
-    bag = path.is_dir() or path.suffix in (*STORAGE_SUFFIXES, ".bag")
+    files = list(path.iterdir()) if path.is_dir() else [path]
+    bag = any(file.suffix in (*STORAGE_SUFFIXES, ".bag") or file == path / "metadata.yaml" for file in files)
     if topic and not bag:
         raise InputError(f"{path} is not a bag, so it has no topic {topic!r}. Leave the topic out.")
     if bag:

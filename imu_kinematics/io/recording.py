@@ -1,34 +1,49 @@
 """Reads and writes IMU recordings. The reader for a format is chosen here, and nowhere else."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
 from ..data import Recording, Trajectory
 from ..errors import InputError
-from .csv_table import IMU_COLUMNS, TIME, CsvTable, write_table
+from .csv_table import IMU_COLUMNS, write_table
 from .formats import reads_as_bag, writes_as_bag
+from .imu_table import Source, read_table_samples
 
 
-def read_recording(path: str | os.PathLike[str], *, topic: str | None = None) -> Recording:
-    """Read every sample, as recorded, from a bag or from a CSV file with the columns `t,ax,ay,az,gx,gy,gz`.
+def read_recording(
+    path: str | os.PathLike[str],
+    *,
+    topic: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    rate: float | None = None,
+) -> Recording:
+    """Read every sample, as recorded. Units that a table states are converted to SI.
 
     Args:
-        path: A CSV file, a bag's folder, or a bare .mcap, .db3 or ROS 1 .bag file.
+        path: A table, a folder with one table per sensor, a bag's folder, or a bare .mcap, .db3 or ROS 1 .bag file.
         topic: The bag's IMU topic, needed only when it has several.
+        columns: For those of t, ax ... gz that are not recognised, the column's name or number, and perhaps a unit
+            in brackets: {"t": "clock[ms]", "gx": "5"}.
+        rate: In Hz, for a table that has neither times nor a rate.
 
     Raises:
         InputError: The file cannot be read, or holds no IMU samples.
     """
-    path = Path(path)
-    if reads_as_bag(path, topic):
-        from .bag_reader import read_imu
+    return read_source(Path(path), topic, columns or {}, rate).recording
 
-        values = read_imu(path, topic)
-    else:
-        values = CsvTable(path).columns([TIME, *IMU_COLUMNS])
-    return Recording(values[:, 0].copy(), values[:, 1:4].copy(), values[:, 4:7].copy())
+
+def read_source(path: Path, topic: str | None, columns: Mapping[str, str], rate: float | None) -> Source:
+    if not reads_as_bag(path, topic):
+        return read_table_samples(path, columns, rate)
+    if columns:
+        raise InputError(f"{path} is a bag, so it has no columns. Leave them out.")
+    from .bag_reader import read_imu
+
+    values, description = read_imu(path, topic)
+    return Source(Recording(values[:, 0].copy(), values[:, 1:4].copy(), values[:, 4:7].copy()), description)
 
 
 def write_recording(path: str | os.PathLike[str], recording: Recording, reference: Trajectory | None = None) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data import Recording, State, Trajectory
+from ..limits import check_limit
 from ..model.body import load_body
 from ..model.kinematics import imu_signals
 from ..parameters.config_file import read_config
@@ -32,6 +33,7 @@ class Estimator(Stream):
     def __init__(self, settings: Mapping[str, Any] | None = None, *, robot_description: str | None = None) -> None:
         super().__init__(estimator_settings(settings or {}))
         self.body = load_body(self.settings, robot_description)
+        check_limit("joints to estimate", len(self.body.names), "The chain")
         self._method = method_class(self.settings)(self.body, self.settings)
         self._late = self._method if isinstance(self._method, LateMethod) else None
         self._finished: list[Trajectory] = []

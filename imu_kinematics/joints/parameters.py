@@ -7,6 +7,7 @@ from typing import Any
 from ..model.parameters import MODEL_PARAMETERS
 from ..parameters.declaration import Parameter
 from ..parameters.settings import Settings, check, resolve
+from ..signal.parameters import STREAM_PARAMETERS
 from .filter.parameters import FILTER_PARAMETERS
 from .fourier.parameters import FOURIER_PARAMETERS
 from .wflc.parameters import WFLC_PARAMETERS
@@ -19,6 +20,7 @@ METHODS = {
 """Where each method's class is, by the method's name."""
 
 ESTIMATOR_PARAMETERS = (
+    *STREAM_PARAMETERS,
     *MODEL_PARAMETERS,
     Parameter("method", "str", "filter", "How the joints are estimated.", choices=tuple(METHODS)),
     Parameter(

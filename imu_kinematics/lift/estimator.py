@@ -21,6 +21,8 @@ _PIECE = 5000  # samples
 
 
 class LiftEstimator(Stream):
+    _LEAST_SPIKE = (300.0, 10.0)  # a dropped bar's impacts are real
+
     def __init__(self, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(resolve(LIFT_PARAMETERS, settings or {}))
         if not any(self.settings["bar.axis"]):

@@ -1,10 +1,12 @@
 """The parameters of the lift methods. Importing this loads neither numpy nor numba."""
 
 from ..parameters.declaration import Parameter
+from ..signal.parameters import STREAM_PARAMETERS
 
 PAPER_METHODS = ("zupt_trapezoid", "zupt_frequency", "detrend_trapezoid", "detrend_frequency")
 
 LIFT_PARAMETERS = (
+    *STREAM_PARAMETERS,
     Parameter("method", "str", "filter", "How the height is estimated.", choices=("filter", *PAPER_METHODS)),
     Parameter("load", "float", None, "The mass lifted, for power.", "kg", (0.1, 1000.0)),
     Parameter("least_range", "float", 0.2, "The shortest lift that counts.", "m", (0.03, 2.0)),

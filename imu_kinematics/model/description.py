@@ -8,11 +8,13 @@ from typing import Any
 from lxml import etree
 
 from ..errors import InputError
+from ..limits import check_limit
 from .resources import package_folder
 
 
 def parse_xml(content: str | bytes, source: str = "The robot description") -> Any:
     """The root element. libxml2 bounds nesting and entity expansion, and nothing outside the document is read."""
+    check_limit("bytes in a model", len(content), source)
     encoding = None
     if isinstance(content, str):  # already decoded, whatever its declaration says
         content, encoding = content.lstrip("\ufeff").encode(), "utf-8"
@@ -26,6 +28,7 @@ def parse_xml(content: str | bytes, source: str = "The robot description") -> An
 def read_description(path: Path, arguments: Mapping[str, str] | None = None) -> str:
     """The URDF in a file. `arguments` are the values of its `xacro:arg` elements."""
     try:
+        check_limit("bytes in a model", path.stat().st_size, path)
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read the model {path}: {error.strerror}.") from None

@@ -14,6 +14,7 @@ from urdf_parser_py.urdf import URDF
 
 from ..data import Array
 from ..errors import InputError, unknown_name
+from ..limits import check_limit
 from .description import parse_xml
 from .robot import MOVING_KINDS, Drive, Inertial, Joint, Robot
 from .rotations import pose_matrix
@@ -28,9 +29,10 @@ _NEEDED = {
 
 def parse_robot(description: str) -> Robot:
     """The kinematic tree and inertials of a plain URDF. Shapes are not read, so meshes may be missing."""
+    essentials = _essentials(description)
     try:
         with redirect_stderr(io.StringIO()):  # the parser prints every attribute that it does not know
-            urdf = URDF.from_xml_string(_essentials(description))
+            urdf = URDF.from_xml_string(essentials)
     except Exception as error:  # it raises bare exceptions and assertions
         raise InputError(f"The model is not valid URDF: {' '.join(str(error).split())}") from None
     if not urdf.links:
@@ -40,7 +42,9 @@ def parse_robot(description: str) -> Robot:
     _check_unique("joints have the child link", [joint.child for joint in urdf.joints])
     links = {link.name: _inertial(link) for link in urdf.links}
     joints = {joint.name: _joint(joint, urdf.joint_map) for joint in urdf.joints}
-    return Robot(_root(links, joints), links, joints)
+    root = _root(links, joints)
+    check_limit("levels in a model's tree", _depth(root, joints), "The model")
+    return Robot(root, links, joints)
 
 
 def _essentials(description: str) -> bytes:
@@ -50,6 +54,7 @@ def _essentials(description: str) -> bytes:
         element.tag = etree.QName(element).localname
     for element in [root, *root]:
         element[:] = [child for child in element if child.tag in _NEEDED.get(element.tag, ())]
+    check_limit("joints in a model", max(len(root.findall("joint")), len(root.findall("link")) - 1), "The model")
     for limit in root.iter("limit"):
         limit.attrib.update({"effort": "0", "velocity": "0"})
     for element in root.iter("origin", "axis"):
@@ -58,6 +63,13 @@ def _essentials(description: str) -> bytes:
     root.set("name", "robot")
     etree.cleanup_namespaces(root)
     return bytes(etree.tostring(root))
+
+
+def _depth(root: str, joints: Mapping[str, Joint]) -> int:
+    depth, level = -1, {root}
+    while level:
+        depth, level = depth + 1, {joint.child for joint in joints.values() if joint.parent in level}
+    return depth
 
 
 def _check_unique(what: str, names: list[str]) -> None:

@@ -1,11 +1,13 @@
 """Reads YAML without guessing types: `no`, `010` and `1e-3` stay text until their declarations are known."""
 
+import re
 from pathlib import Path
 from typing import Any, ClassVar
 
 import yaml
 
 from ..errors import InputError
+from ..limits import check_limit
 from ..text import read_text
 
 
@@ -28,7 +30,9 @@ class _TextLoader(yaml.SafeLoader):
 
 def load_yaml(path: Path) -> dict[str, Any]:
     """The mapping that a file holds. Its leaves are text, lists or None."""
+    check_limit("bytes in a config", path.stat().st_size if path.is_file() else 0, path)
     text = read_text(path)
+    check_limit("aliases in a config", len(re.findall(r"(?:^|[\s\[{,:])\*[\w-]", text)), path)
     try:
         document = yaml.load(text, _TextLoader)
     except yaml.MarkedYAMLError as error:

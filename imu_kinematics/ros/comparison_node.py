@@ -11,6 +11,7 @@ from std_msgs.msg import String
 
 from ..errors import InputError
 from ..evaluation.matching import Match, Matcher
+from ..evaluation.reference import parse_name_map
 from ..evaluation.tables import score_table, scores_json
 from ..io import topics
 from ..io.output import check_output, whole
@@ -21,7 +22,11 @@ from .messages import time_message, time_of
 from .node import BaseNode
 from .parameters import declare_parameters, given_parameters
 
-PARAMETERS = (Parameter("results_file", "path", None, "JSON file for the scores, written on shutdown."),)
+PARAMETERS = (
+    Parameter("results_file", "path", None, "JSON file for the scores, written on shutdown."),
+    Parameter("name_map", "strs", None, "Entries estimated=reference, or estimated=-reference for the other sign."),
+    Parameter("time_offset", "float", 0.0, "Added to the reference's stamps.", "s"),
+)
 
 _PATIENCE = 3  # diagnostics in a row without a match before it is a fault: one stream may just be ahead
 _QUIET, _LONGEST_DRAIN = 0.2, 1.0  # s
@@ -30,7 +35,9 @@ _QUIET, _LONGEST_DRAIN = 0.2, 1.0  # s
 class ComparisonNode(BaseNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        results = declare_parameters(self, PARAMETERS, given_parameters(self, PARAMETERS))["results_file"]
+        settings = declare_parameters(self, PARAMETERS, given_parameters(self, PARAMETERS))
+        results, self._offset = settings["results_file"], settings["time_offset"]
+        self._name_map = parse_name_map(settings["name_map"] or ())
         self._results = Path(results).expanduser() if results else None
         if self._results:
             check_output(self._results)
@@ -52,11 +59,9 @@ class ComparisonNode(BaseNode):
         self._restarts = self._matcher.restarts
         mismatch = self._matcher.mismatch()
         self._unmatched = self._unmatched + 1 if mismatch else 0
-        if self._unmatched == _PATIENCE:
-            self.get_logger().warning(str(mismatch))
         joints = self._matcher.scores()
         figures = {f"{name}.{key}": value for name, score in joints.items() for key, value in vars(score).items()}
-        return [mismatch] if mismatch else [], figures | {"restarts": self._restarts}
+        return [mismatch] if mismatch and self._unmatched >= _PATIENCE else [], figures | {"restarts": self._restarts}
 
     def ready_to_end(self) -> bool:
         """Messages that are under way still count."""
@@ -86,7 +91,11 @@ class ComparisonNode(BaseNode):
         self._publish(self._matcher.add_estimate(time_of(message), message.name, message.position))
 
     def _on_reference(self, message: JointState) -> None:
-        self._publish(self._matcher.add_reference(time_of(message), message.name, message.position))
+        pairs = [self._name_map.get(name, (name, 1.0)) for name in message.name]
+        if len(pairs) == len(message.position):
+            positions = [sign * position for (_, sign), position in zip(pairs, message.position, strict=True)]
+            names = [name for name, _ in pairs]
+            self._publish(self._matcher.add_reference(time_of(message) + self._offset, names, positions))
 
     def _publish(self, matches: list[Match]) -> None:
         for t, names, estimate, reference in matches:

@@ -63,7 +63,7 @@ class EstimatorNode(BaseNode):
     def status(self) -> tuple[list[str], Mapping[str, Any]]:
         if not self._estimator:
             return ["No model yet: publish robot_description, or set the parameter 'model'."], {}
-        return list(self._estimator.warnings), self._estimator.counts
+        return list(self._estimator.warnings), self._estimator.figures
 
     def ready_to_end(self) -> bool:
         if not self._background or self._flushed:
@@ -94,7 +94,7 @@ class EstimatorNode(BaseNode):
         )
         if estimator.late:
             self._background = Background(estimator, self._publish)
-            self.every(_DELIVERY, self._background.deliver)
+            self.every(_DELIVERY, self.guarded(self._background.deliver))
         topic = self.listen(Imu, topics.IMU, self._background.submit if self._background else self._on_imu)
         self.get_logger().info(f"Estimating {', '.join(estimator.names)} from {topic}.")  # replay.launch.py awaits this
 

@@ -39,7 +39,7 @@ class LiftNode(BaseNode):
         self._estimator.reset()
 
     def status(self) -> tuple[list[str], Mapping[str, Any]]:
-        return self._estimator.warnings, self._estimator.counts
+        return self._estimator.warnings, self._estimator.figures
 
     def _on_imu(self, sample: Imu) -> None:
         motions, lifts = self._estimator.feed(one_sample(*imu_sample(sample)))

@@ -1,6 +1,7 @@
 """What every node has: watched inputs, diagnostics, `~/reset`, and a clean end."""
 
 import logging
+import re
 import time
 from collections.abc import Callable, Mapping
 from importlib.util import find_spec
@@ -34,6 +35,7 @@ class BaseNode(Node):
         self.heard: dict[str, float] = {}
         """When each input topic last had a message, on the monotonic clock."""
         self._silent: set[str] = set()
+        self._logged: set[str] = set()  # the kinds of finding, each of which is logged once
         self._stopping = False
         self._error: InputError | None = None
         self._ended: Future = Future()
@@ -66,15 +68,11 @@ class BaseNode(Node):
 
     def listen(self, kind: Any, topic: str, callback: Callable[[Any], None], profile: QoSProfile | None = None) -> str:
         """Subscribe to an input, with a warning whenever it falls silent. Returns the resolved name."""
-        name, heard, now = self.resolve_topic_name(topic), self.heard, time.monotonic
+        name, heard, now, serve = self.resolve_topic_name(topic), self.heard, time.monotonic, self.guarded(callback)
 
         def receive(message: Any) -> None:
             heard[name] = now()
-            try:
-                callback(message)
-            except InputError as error:
-                self._error = self._error or error
-                self.stop()
+            serve(message)
 
         options = QoSOverridingOptions.with_default_policies()
         try:
@@ -97,6 +95,18 @@ class BaseNode(Node):
             )
         return bool(find_spec("tf2_msgs"))
 
+    def guarded(self, callback: Callable[..., None]) -> Callable[..., None]:
+        """The callback, ending the node with a message if it meets bad input."""
+
+        def call(*arguments: Any) -> None:
+            try:
+                callback(*arguments)
+            except InputError as error:
+                self._error = self._error or error
+                self.stop()
+
+        return call
+
     def stop(self) -> None:
         """Ask `run` to return. Safe in a signal handler."""
         self._stopping = True
@@ -117,7 +127,7 @@ class BaseNode(Node):
             self.destroy_node()
 
     def _end_if_asked(self) -> None:
-        if self._stopping and not self._ended.done() and self.ready_to_end():
+        if self._stopping and not self._ended.done() and (self._error or self.ready_to_end()):
             self._ended.set_result(None)
 
     def _on_reset(self, _: Any, response: Any) -> Any:
@@ -139,6 +149,10 @@ class BaseNode(Node):
 
     def _publish_diagnostics(self) -> None:
         findings, figures = self.status()
+        for finding in findings:
+            if (kind := re.sub(r"[-\d.]", "", finding)[:40]) not in self._logged:
+                self._logged.add(kind)
+                self.get_logger().warning(finding)
         warnings = self._silences() + findings
         status = DiagnosticStatus(
             level=DiagnosticStatus.WARN if warnings else DiagnosticStatus.OK,

@@ -45,7 +45,7 @@ class TiltNode(BaseNode):
         self._estimator.reset()
 
     def status(self) -> tuple[list[str], Mapping[str, Any]]:
-        return self._estimator.warnings, self._estimator.counts
+        return self._estimator.warnings, self._estimator.figures
 
     def _on_imu(self, sample: Imu) -> None:
         for attitude in self._estimator.feed(one_sample(*imu_sample(sample))):

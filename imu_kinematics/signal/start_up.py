@@ -19,4 +19,5 @@ class StartUp:
         if taken > len(samples):
             return len(samples), None
         fields = ([getattr(piece, name) for piece in self._pieces] for name in ("time", "accel", "gyro"))
-        return taken, Recording(*map(np.concatenate, fields))
+        time, accel, gyro = map(np.concatenate, fields)
+        return taken, Recording(time, accel, gyro)

@@ -8,58 +8,101 @@ import numpy as np
 from ..data import GRAVITY, Recording
 from ..errors import InputError
 from ..parameters.settings import Settings
-from .screening import Screen
+from . import findings
+from .parameters import ACCEL_UNITS, GYRO_UNITS
+from .screening import RESTART, new_screen, screen_samples
 
 Piece = TypeVar("Piece")
+_UNIT_CHECKS = 10  # samples between two looks at the units, when they come one by one
 
 
 class Stream:
     """The base of the joint, tilt and lift estimators. A subclass gives `_restart` and `_rehearse`."""
 
+    _LEAST_SPIKE = (5.0, 1.0)  # m/s^2 and rad/s from one sample to the next
+
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self._screen = Screen()
+        self._start_screening()
 
     @property
     def counts(self) -> dict[str, int]:
         """How many samples were accepted since the last reset, and how many left out for each reason."""
-        return self._screen.counts
+        return findings.counts(self._screen)
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        """The counts, and the rate, gaps, rests, bias and noise of the samples since the last reset."""
+        return self.counts | findings.figures(self._screen)
 
     @property
     def warnings(self) -> list[str]:
         """What is wrong with the samples since the last reset."""
-        return self._screen.warnings
+        return findings.warnings(self._screen)
 
     def reset(self) -> None:
         """Forget all samples."""
-        self._screen = Screen()
+        self._start_screening()
         self._restart()
 
     def compile(self) -> None:
         """Compile or load all kernels now, so that no later sample waits for that. Resets the estimator."""
         time = np.arange(0.0, 4.0, 0.02)
-        self._rehearse(Recording(time, np.full((len(time), 3), (0.0, 0.0, GRAVITY)), np.zeros((len(time), 3))))
+        accel = np.full((len(time), 3), (0.0, 0.0, GRAVITY))
+        self._rehearse(Recording(time, accel, np.zeros((len(time), 3)), (True, True)))
         self.reset()
+
+    def scales(self, samples: Recording) -> tuple[float, float]:
+        """The factors that bring their acceleration and angular velocity to SI."""
+        accel, gyro = ACCEL_UNITS.get(self.settings["accel_unit"], 1.0), GYRO_UNITS.get(self.settings["gyro_unit"], 1.0)
+        return 1.0 if samples.stated_si[0] else accel, 1.0 if samples.stated_si[1] else gyro
+
+    def screened(self, recording: Recording) -> list[Recording]:
+        """A whole recording as a method would be given it: a stretch for each clock."""
+        return self._required(list(self._stretches(recording)))
 
     def _rehearse(self, recording: Recording) -> None:
         """Run everything that live samples may need."""
         raise NotImplementedError
 
     def _restart(self) -> None:
-        """Put the method back to its start."""
-        raise NotImplementedError
+        """Put the method, if there is one, back to its start."""
 
-    def _stretches(self, samples: Recording) -> Iterator[Recording]:
-        """The usable samples, in stretches of rising stamps. The method is restarted before each new clock."""
-        for restart, stretch in self._screen.stretches(_checked(samples.time, samples.accel, samples.gyro)):
-            if restart:
-                self._restart()
-            if len(stretch):
-                yield stretch
+    def _start_screening(self) -> None:
+        self._screen, self._unchecked = new_screen(self.settings["rate"], self._LEAST_SPIKE), 0
+
+    def _stretches(self, given: Recording) -> Iterator[Recording]:
+        """The usable samples in SI, in stretches of rising stamps. The method is restarted before each new clock."""
+        samples = _checked(given.time, given.accel, given.gyro)
+        verdicts = np.empty(len(samples), np.int8)
+        sound = screen_samples(self._screen, samples.time, samples.accel, samples.gyro, self.scales(given), verdicts)
+        self._unchecked += len(verdicts)
+        if self._unchecked >= _UNIT_CHECKS:
+            self._check_units(given)
+        if sound:
+            yield from [samples] if len(samples) else []
+            return
+        usable = np.flatnonzero(verdicts <= RESTART)
+        for rows in np.split(usable, np.flatnonzero(verdicts[usable] == RESTART)):
+            if len(rows):
+                if verdicts[rows[0]] == RESTART:
+                    self._restart()
+                yield Recording(samples.time[rows], samples.accel[rows], samples.gyro[rows])
+
+    def _check_units(self, given: Recording) -> None:
+        accel, gyro = (
+            given.stated_si[0] or self.settings["accel_unit"],
+            given.stated_si[1] or self.settings["gyro_unit"],
+        )
+        if fault := findings.unit_fault(self._screen, bool(accel), bool(gyro)):
+            raise InputError(fault)
+        self._unchecked = 0
 
     def _required(self, pieces: list[Piece]) -> list[Piece]:
-        if not pieces:
-            raise InputError(" ".join(["The recording has no usable sample.", *self.warnings]))
+        """The pieces of a whole recording, unless it had nothing to offer."""
+        counts = self.counts
+        if not pieces or (counts["accepted"] == 1 and counts["out_of_order"] + counts["stamp_jumps"] > 1):
+            raise InputError(" ".join(["The recording has no usable samples.", *self.warnings]))
         return pieces
 
 
@@ -72,7 +115,7 @@ def one_sample(t: Any, accel: Any, gyro: Any) -> Recording:
 def _checked(time: Any, accel: Any, gyro: Any) -> Recording:
     """Samples as the kernels need them: contiguous doubles of matching shapes, in memory of their own."""
     try:
-        samples = Recording(*(np.array(values, float, order="C") for values in (time, accel, gyro)))
+        samples = Recording(np.array(time, float), np.array(accel, float, order="C"), np.array(gyro, float, order="C"))
     except (TypeError, ValueError) as error:
         raise InputError(f"Samples must be numbers: {error}") from error
     if samples.time.ndim != 1 or not samples.accel.shape == samples.gyro.shape == (len(samples), 3):

@@ -20,6 +20,8 @@ class Attitude(NamedTuple):
 
 
 class TiltEstimator(Stream):
+    _LEAST_SPIKE = (100.0, 3.0)  # taps and knocks are real
+
     def __init__(self, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(resolve(TILT_PARAMETERS, settings or {}))
         self._restart()

@@ -1,6 +1,7 @@
 """The parameters of the tilt methods. Importing this loads neither numpy nor numba."""
 
 from ..parameters.declaration import Parameter
+from ..signal.parameters import STREAM_PARAMETERS
 
 _KALMAN = (  # name, default, unit, range, help
     ("q", 5e-4, "rad^2/s", (1e-10, 1.0), "How fast the gyroscope's tilt grows uncertain."),
@@ -11,6 +12,7 @@ _KALMAN = (  # name, default, unit, range, help
 )
 
 TILT_PARAMETERS = (
+    *STREAM_PARAMETERS,
     Parameter("method", "str", "filter", "How the tilt is estimated.", choices=("filter", "adaptive_kalman")),
     Parameter("latency", "float", 0.003, "How old the gyroscope's readings are when stamped.", "s", (0.0, 0.05)),
     *(

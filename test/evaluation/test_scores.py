@@ -44,7 +44,7 @@ def test_nothing_is_scored_outside_the_reference_or_in_its_gaps(caplog):
 
 def test_a_reference_in_degrees_is_questioned(caplog):
     compare(joint(WAVE), joint(np.degrees(WAVE)))
-    assert "give radians" in caplog.text
+    assert "add --degrees" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -26,6 +26,12 @@ def read(tmp_path):
     [
         PLAIN,
         PLAIN.upper(),
+        PLAIN.replace("gz\n", "gz\n" + "-," * 6 + "-\n"),
+        PLAIN.replace(",", ";").replace(".", ","),
+        PLAIN.replace(",", "\t"),
+        PLAIN.replace(",", "  "),
+        "sep=;\nTrial 7; 2024\n\n" + PLAIN.replace(",", ";"),
+        PLAIN.replace("t,", "Time (ms),").replace("0.5", "500").replace("0.75", "750"),
         PLAIN.encode("utf-8-sig"),
         PLAIN.encode("utf-16"),
         PLAIN.replace("\n", "\r"),
@@ -51,7 +57,12 @@ def test_unknown_values_are_kept_as_nan(read):
     [
         ("", "no samples"),
         (HEADER, "no samples"),
-        (PLAIN.replace(",", ";"), "commas between cells"),
+        (PLAIN.replace(",", ";").replace("0.75", "0,75"), "ambiguous"),
+        (PLAIN.replace("0.5", "10").replace("0.75", "20"), "has no unit"),
+        (PLAIN.replace("0.5", "01/02/2024 10:00:00"), "not a date like"),
+        (PLAIN.replace("x,", "x (furlong),").replace("y,", "y (furlong),").replace("az", "az (furlong)"), "furlong"),
+        ("ax,ay,az,gx,gy,gz\n1,2,3,4,5,6\n", "neither times nor a rate"),
+        (HEADER + "0,1" * 100_000, "too large"),
         (PLAIN.replace(".", ","), "line 2 has 8 cells"),
         (HEADER + "0,5,1,2,3,4,5,6\n", "line 2 has 8 cells"),
         (PLAIN + "1.0,1,2", "line 4 has 3 cells"),
@@ -85,10 +96,10 @@ def test_a_name_is_not_written_as_a_formula(tmp_path):
 
 
 def test_one_file_holds_a_recording_and_its_reference(tmp_path):
-    time, path = np.arange(2.0), tmp_path / "both.csv"
+    time, path = np.array([0.0, 0.5]), tmp_path / "both.csv"
     write_recording(path, Recording(time, np.ones((2, 3)), np.zeros((2, 3))), Trajectory(time, ("hip",), time[:, None]))
     assert read_recording(path).accel.tolist() == [[1, 1, 1]] * 2
-    assert (read_trajectory(path).names, read_trajectory(path).position.tolist()) == (("hip",), [[0], [1]])
+    assert (read_trajectory(path).names, read_trajectory(path).position.tolist()) == (("hip",), [[0], [0.5]])
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):

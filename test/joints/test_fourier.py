@@ -127,7 +127,7 @@ def test_without_cycles_few_samples_are_held_and_filter_is_named(spin, delay):
     time, estimator = np.arange(0.0, 50.0, 0.1), Estimator(LEG)
     given = sum(len(estimator.feed(t, (0.0, 0.0, 9.81), (0.0, 0.0, spin))) for t in time)
     assert time[-1] - time[given] < delay
-    assert "Found no cycle" in estimator.warnings[0] and "`filter`" in estimator.warnings[0]
+    assert any("Found no cycle" in warning and "`filter`" in warning for warning in estimator.warnings)
 
 
 def test_a_signal_that_the_chain_cannot_make_is_reported(exercise):

@@ -71,7 +71,8 @@ class Segmenter:
         yield from self._cut(held, final=False)
 
     def _take(self) -> Recording:
-        held = Recording(*(np.concatenate([getattr(r, a) for r in self._held]) for a in ("time", "accel", "gyro")))
+        time, accel, gyro = (np.concatenate([getattr(r, a) for r in self._held]) for a in ("time", "accel", "gyro"))
+        held = Recording(time, accel, gyro)
         self._held = []
         if self.gravity is None:
             self.gravity, mean = held.accel.mean(axis=0), held.gyro.mean(axis=0)

@@ -1,0 +1,38 @@
+"""`imu-kinematics inspect`."""
+
+import json
+from typing import Any
+
+import click
+
+from ..signal.parameters import STREAM_PARAMETERS
+from .options import Input, input_options
+
+
+@click.command("inspect")
+@input_options
+@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
+def command(given: Input, as_json: bool) -> None:
+    """Show what a recording holds, what is wrong with it, and what to set.
+
+    Figures are in SI units. Of the settings, only accel_unit, gyro_unit and rate matter here.
+    """
+    from ..evaluation.inspection import collected_warnings, inspection
+
+    settings = given.joint_settings() if given.config else given.settings(STREAM_PARAMETERS, "estimator_node")
+    with collected_warnings() as warnings:
+        source = given.read(settings)
+    found = inspection(source, settings, warnings)
+    if as_json:
+        click.echo(json.dumps({"format_version": 1, **found}, indent=2))
+        return
+    for name, value in found.items():
+        if name != "warnings":
+            click.echo(f"{name:16}{_shown(value)}")
+    click.echo("\n" + ("\n".join(f"Warning: {warning}" for warning in found["warnings"]) or "Nothing is wrong."))
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return " ".join(map(_shown, value))
+    return "unknown" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)

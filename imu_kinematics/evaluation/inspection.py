@@ -1,0 +1,47 @@
+"""What a recording holds and what is wrong with it, by the same screening that estimators use."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..io.imu_table import Source
+from ..parameters.settings import Settings
+from ..signal.stream import Stream
+
+
+def inspection(source: Source, settings: Settings, warnings: list[str]) -> dict[str, Any]:
+    """Figures by name, and `warnings`: those given, and those of the screening."""
+    inspector, faults = Stream(settings), []
+    try:
+        inspector.screened(source.recording)
+    except InputError as error:
+        faults.append(str(error))
+    sizes = np.linalg.norm(source.recording.accel.clip(-1e9, 1e9), axis=1) * inspector.scales(source.recording)[0]
+    sizes = sizes[np.isfinite(sizes)]
+    return {
+        "source": source.description,
+        "samples": len(source.recording),
+        "accel_norm": float(np.median(sizes)) if len(sizes) else None,
+        **inspector.figures,
+        "warnings": [*warnings, *faults, *(w for w in inspector.warnings if w not in "".join(faults))],
+    }
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """The package's warnings during the block, instead of their being shown."""
+    logger, warnings = logging.getLogger(__name__.partition(".")[0]), []
+
+    class Collector(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            warnings.append(record.getMessage())
+
+    handlers, logger.handlers = logger.handlers, [Collector(logging.WARNING)]
+    try:
+        yield warnings
+    finally:
+        logger.handlers = handlers

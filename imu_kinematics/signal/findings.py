@@ -1,0 +1,82 @@
+"""What the screening has found, in figures and in words, for `inspect`, warnings and diagnostics."""
+
+import math
+from typing import Any
+
+from .screening import JUMP, VERDICTS, Screen
+from .survey import ENOUGH_TURNING, FIRST_ACCEL, FIRST_SAMPLES, REST_GYRO
+
+_SLOWEST = 19.0  # Hz
+_COUNTED = {
+    "restarts": "The clock started again {} time(s); each time the estimate restarted.",
+    "non_finite": "Left out {} sample(s) with a value that is not finite.",
+    "all_zero": "Left out {} sample(s) in which all six values are zero.",
+    "out_of_order": "Left out {} sample(s) whose stamp repeats or goes backwards.",
+    "stamp_jumps": f"Left out {{}} sample(s) whose stamp is more than {JUMP} s from the one before.",
+    "spikes": "Left out {} sample(s) that leap away from their neighbours.",
+    "clipped": "Left out {} sample(s) that are stuck at the sensor's limit. Set the sensor to a wider range.",
+}
+
+
+def counts(screen: Screen) -> dict[str, int]:
+    """How many samples got each verdict. The first sample after a restart is used, and counted under `restarts`."""
+    return dict(zip(VERDICTS, screen.counts.tolist(), strict=True))
+
+
+def figures(screen: Screen) -> dict[str, Any]:
+    """In SI units; None where the samples do not tell. Noise is per sample and axis, and like bias is taken at rest."""
+    s, vectors = screen.survey
+    first, freedom = vectors[FIRST_ACCEL : FIRST_ACCEL + 3], 3 * int(s.rest_samples)
+    axis = int(abs(first).argmax())
+    return {
+        "rate_hz": float(1.0 / s.usual) if s.steps else None,
+        "jitter_s": math.sqrt(s.jitter / s.steps) if s.steps else None,
+        "gaps": int(s.gaps),
+        "longest_gap_s": float(s.longest_gap),
+        "rests": int(s.rests),
+        "rest_s": float(s.rest_time),
+        "gyro_bias": (vectors[REST_GYRO : REST_GYRO + 3] / s.rest_samples).tolist() if s.rest_samples else None,
+        "accel_noise": math.sqrt(s.accel_noise / freedom) if freedom else None,
+        "gyro_noise": math.sqrt(s.gyro_noise / freedom) if freedom else None,
+        "accel_at_start": (first / min(s.samples, FIRST_SAMPLES)).tolist() if s.samples else None,
+        "up_at_start": "+-"[int(first[axis] < 0)] + "xyz"[axis] if s.samples else None,
+    }
+
+
+def warnings(screen: Screen) -> list[str]:
+    s, counted = screen.survey.figures, counts(screen)
+    found = [text.format(counted[name]) for name, text in _COUNTED.items() if counted[name]]
+    if counted["out_of_order"] + counted["stamp_jumps"] > max(counted["accepted"], FIRST_SAMPLES):
+        stuck = "Every stamp is zero" if screen.state.last == 0.0 and not s.steps else "Most stamps are unusable"
+        found.append(f"{stuck}. If the samples are evenly spaced, set `rate` to their rate in Hz.")
+    elif s.hurried > 0.25 * s.steps + FIRST_SAMPLES:
+        found.append(
+            f"The stamps come in bursts, as if taken on arrival. Set `rate`, which is about {1 / s.usual:.4g}."
+        )
+    if s.gaps:
+        found.append(
+            f"There are {s.gaps} gap(s), the longest {s.longest_gap:.2f} s. Estimates after one are less sure."
+        )
+    if s.steps >= FIRST_SAMPLES and 1.0 / s.usual < _SLOWEST:
+        found.append(f"The rate is only {1 / s.usual:.1f} Hz. Record at 25 Hz or more, or set `rate` if this is wrong.")
+    return found
+
+
+def unit_fault(screen: Screen, accel_known: bool, gyro_known: bool) -> str | None:
+    """Why the samples cannot be specific force and angular velocity in SI units, if they cannot."""
+    s = screen.survey.figures
+    size = s.first_norm / FIRST_SAMPLES
+    if s.samples >= FIRST_SAMPLES and not 4.0 < size < 40.0:
+        found = f"The acceleration at the start is {size:.3g} in size, where gravity alone gives 9.81 m/s^2."
+        raw = "If the driver has removed gravity, use its raw topic or export."
+        if size < 0.5 or (accel_known and size < 4.0):
+            return f"{found} There is no gravity in it. {raw}"
+        if size < 4.0:
+            return f"{found} If it is in g, set accel_unit=g. {raw}"
+        return f"{found} Check accel_unit (mg reads about 1000), or convert raw counts to m/s^2."
+    if not gyro_known and s.turned >= ENOUGH_TURNING and s.seen_to_turn < s.turned / 12.0:
+        return (
+            "The gyroscope reports far more turning than gravity shows, as if it were in deg/s. Set gyro_unit=deg/s; "
+            "or gyro_unit=rad/s if you are sure."
+        )
+    return None

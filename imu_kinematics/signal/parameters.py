@@ -1,0 +1,18 @@
+"""The parameters of every stream of samples."""
+
+import math
+
+from ..parameters.declaration import Parameter
+
+ACCEL_UNITS = {"m/s^2": 1.0, "g": 9.80665, "mg": 9.80665e-3}
+GYRO_UNITS = {"rad/s": 1.0, "deg/s": math.pi / 180.0}
+
+STREAM_PARAMETERS = (
+    Parameter(
+        "accel_unit", "str", None, "Of a source that states none; SI, if that is plausible.", choices=(*ACCEL_UNITS,)
+    ),
+    Parameter(
+        "gyro_unit", "str", None, "Of a source that states none; SI, if that is plausible.", choices=(*GYRO_UNITS,)
+    ),
+    Parameter("rate", "float", None, "Take samples as evenly spaced, whatever their stamps.", "Hz", (2.0, 1e5)),
+)

@@ -1,0 +1,88 @@
+"""Running figures about the samples that are used: their timing, their rests, and whether their units are plausible."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..data import Array
+from ..geometry import ZERO, Vector, add, cross, dot, norm, scale, store, subtract, vector
+from ..jit import kernel
+from ..record import Record, record
+
+FIRST_SAMPLES = 10  # from which the size of gravity is judged
+ENOUGH_TURNING = 3.0  # rad, from which the gyroscope's unit is
+GAP = 0.15  # s; and three usual steps
+_WINDOW, _SHORTEST_REST = 0.1, 0.5  # s
+_QUIET_ACCEL, _QUIET_GYRO = 0.05, 0.06  # m/s^2 from one window's mean to the next, beyond noise; rad/s
+_STEADY = 0.002  # rad/s from one window's mean to the next, beyond noise
+_TURNING = 0.15  # rad/s, more than any bias
+ACCEL_SUM, GYRO_SUM, LAST_ACCEL, LAST_GYRO, FIRST_ACCEL, REST_GYRO = range(0, 18, 3)
+
+
+class Survey(NamedTuple):
+    figures: Record
+    vectors: Array  # (18,) six vectors
+
+
+def new_survey() -> Survey:
+    counts = "samples steps hurried gaps window_samples rest_samples rests".split()
+    sums = "first_norm duration jitter usual longest_gap window accel_squares gyro_squares quiet rest_time".split()
+    sums += "accel_noise gyro_noise turned seen_to_turn".split()
+    return Survey(record(**dict.fromkeys(counts, 0), **dict.fromkeys(sums, 0.0)), np.zeros(18))
+
+
+@kernel
+def _time_step(s: Record, dt: float) -> None:
+    if dt > GAP + 3.0 * s.usual and s.steps > 0:
+        s.gaps, s.longest_gap = s.gaps + 1, max(s.longest_gap, dt)
+    else:
+        s.steps, s.duration = s.steps + 1, s.duration + dt
+        s.usual = s.duration / s.steps
+        s.jitter += (dt - s.usual) ** 2
+        s.hurried += 1 if dt < 0.2 * s.usual else 0
+
+
+@kernel
+def _close_window(s: Record, vectors: Array) -> None:
+    n = s.window_samples
+    accel, gyro = scale(1.0 / n, vector(vectors, ACCEL_SUM)), scale(1.0 / n, vector(vectors, GYRO_SUM))
+    accel_scatter, gyro_scatter = 0.5 * s.accel_squares, 0.5 * s.gyro_squares
+    change, size = norm(subtract(accel, vector(vectors, LAST_ACCEL))), norm(accel) + 1e-9
+    tilting = norm(cross(gyro, accel)) / size
+    if tilting > _TURNING and s.turned < ENOUGH_TURNING and s.samples > n:
+        s.turned, s.seen_to_turn = s.turned + min(tilting * s.window, 1.0), s.seen_to_turn + change / size
+    steady = norm(subtract(gyro, vector(vectors, LAST_GYRO))) < _STEADY + 4.0 * math.sqrt(gyro_scatter) / n
+    if steady and change < _QUIET_ACCEL + 4.0 * math.sqrt(accel_scatter) / n and norm(gyro) < _QUIET_GYRO:
+        s.rests += 1 if s.quiet < _SHORTEST_REST <= s.quiet + s.window else 0
+        s.quiet += s.window
+    else:
+        s.quiet = 0.0
+    if s.quiet >= _SHORTEST_REST:
+        s.rest_time, s.rest_samples = s.rest_time + s.window, s.rest_samples + n
+        s.accel_noise, s.gyro_noise = s.accel_noise + accel_scatter, s.gyro_noise + gyro_scatter
+        store(vectors, REST_GYRO, add(vector(vectors, REST_GYRO), vector(vectors, GYRO_SUM)))
+    store(vectors, LAST_ACCEL, accel)
+    store(vectors, LAST_GYRO, gyro)
+    store(vectors, ACCEL_SUM, ZERO)
+    store(vectors, GYRO_SUM, ZERO)
+    s.window, s.window_samples, s.accel_squares, s.gyro_squares = 0.0, 0, 0.0, 0.0
+
+
+@kernel
+def survey_sample(survey: Survey, dt: float, accel: Vector, gyro: Vector, last: Array) -> None:
+    """A sample that came `dt` after the `last`; NaN for the first on a clock. Noise is from their difference."""
+    s, vectors = survey
+    if s.samples < FIRST_SAMPLES:
+        s.first_norm += norm(accel)
+        store(vectors, FIRST_ACCEL, add(vector(vectors, FIRST_ACCEL), accel))
+    s.samples, s.window_samples = s.samples + 1, s.window_samples + 1
+    store(vectors, ACCEL_SUM, add(vector(vectors, ACCEL_SUM), accel))
+    store(vectors, GYRO_SUM, add(vector(vectors, GYRO_SUM), gyro))
+    if dt > 0.0:
+        _time_step(s, dt)
+        jolt, whirl = subtract(accel, vector(last, 0)), subtract(gyro, vector(last, 3))
+        s.accel_squares, s.gyro_squares = s.accel_squares + dot(jolt, jolt), s.gyro_squares + dot(whirl, whirl)
+        s.window += min(dt, GAP)
+    if s.window >= _WINDOW:
+        _close_window(s, vectors)
