@@ -1,9 +1,11 @@
 """The tree's transforms for TF, placed so that one link stands still."""
 
+import math
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
+from transforms3d.quaternions import qmult
 
 from ..data import Array
 from .robot import Joint, Robot, path_pose
@@ -25,6 +27,21 @@ def _transform(parent: str, child: str, pose: Array) -> Transform:
     return Transform(parent.lstrip("/"), child.lstrip("/"), pose[:3, 3], quaternion(pose))
 
 
+class _Motion:
+    """A moving joint's transform without a matrix, since TF needs many a second."""
+
+    def __init__(self, joint: Joint) -> None:
+        self._joint, self._zero = joint, _transform(joint.parent, joint.child, joint.origin)
+        self._direction = joint.origin[:3, :3] @ joint.axis
+        self._half_turn = np.roll(qmult(np.roll(self._zero.quaternion, 1), (0.0, *joint.axis)), -1)
+
+    def at(self, independent: Mapping[str, float]) -> Transform:
+        q, (parent, child, translation, rotation) = self._joint.position(independent), self._zero
+        if self._joint.kind == "prismatic":
+            return Transform(parent, child, translation + q * self._direction, rotation)
+        return Transform(parent, child, translation, math.cos(q / 2) * rotation + math.sin(q / 2) * self._half_turn)
+
+
 class Frames:
     """One transform per joint, and one from the world to the root link.
 
@@ -40,8 +57,9 @@ class Frames:
         self._world = f"{WORLD}_origin" if WORLD in robot.links else WORLD
         self._placed = [joint for joint in robot.joints.values() if self._root_is_world and joint.parent == robot.root]
         others = [joint for joint in robot.joints.values() if joint not in self._placed]
-        self._driven = [joint for joint in others if joint.moves and joint.drive.source in estimated]
-        self._held = [self._across(joint, start) for joint in others if joint.moves and joint not in self._driven]
+        driven = [joint for joint in others if joint.moves and joint.drive.source in estimated]
+        self._driven = [_Motion(joint) for joint in driven]
+        self._held = [self._across(joint, start) for joint in others if joint.moves and joint not in driven]
         self.static = [self._across(joint, start) for joint in others if not joint.moves]
 
     def moving(self, independent: Mapping[str, float]) -> list[Transform]:
@@ -51,7 +69,7 @@ class Frames:
             placed = [self._across(joint, independent, root) for joint in self._placed]
         else:
             placed = [_transform(self._world, self._root, root)]
-        return placed + [self._across(joint, independent) for joint in self._driven] + self._held
+        return placed + [motion.at(independent) for motion in self._driven] + self._held
 
     @staticmethod
     def _across(joint: Joint, independent: Mapping[str, float], parent: Array | None = None) -> Transform:

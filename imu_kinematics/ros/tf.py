@@ -22,7 +22,8 @@ class TfPublisher:
         self._body, self._rate = body, rate
         self._tick: float | None = None
         self._moving = node.create_publisher(TFMessage, "/tf", 100)
-        self._frames = _frames(body.transforms(np.zeros(len(body.names))))
+        self._placed = body.transforms(np.zeros(len(body.names)))
+        self._frames = _frames(self._placed)
         self._message = TFMessage(transforms=self._frames)
         static = TFMessage(transforms=[_anchor(body), *_frames(body.static_transforms())])
         node.create_publisher(TFMessage, "/tf_static", qos.latched()).publish(static)
@@ -32,9 +33,11 @@ class TfPublisher:
         if tick == self._tick or not self._moving.get_subscription_count():
             return
         self._tick = tick
-        for frame, transform in zip(self._frames, self._body.transforms(q), strict=True):
+        before, self._placed = self._placed, self._body.transforms(q)
+        for frame, transform, last in zip(self._frames, self._placed, before, strict=True):
             frame.header.stamp = stamp
-            _place(frame, transform.translation, transform.quaternion)
+            if transform is not last:  # the joints that are held give the same object every time
+                _place(frame, transform.translation.tolist(), transform.quaternion.tolist())
         self._moving.publish(self._message)
 
 
