@@ -1,6 +1,7 @@
 """Joint trajectories as tables: CSV, and OpenSim's .mot and .sto."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
 
@@ -27,7 +28,11 @@ def read_joint_table(path: Path, degrees: bool) -> Trajectory:
     stated = re.search(r"inDegrees\s*=\s*(yes|no)", table.preamble, re.IGNORECASE)
     degrees = stated[1].lower() == "yes" if stated else degrees
     first = table.first_row()
-    columns = {k: name for k, name in enumerate(table.names) if k != index and name and not describe(name).sensor}
+    described = [describe(name) for name in table.names]
+    axes: Counter[str | None] = Counter(
+        sensor for sensor, _ in {(each.sensor, each.axis) for each in described if each.sensor}
+    )
+    columns = {k: name for k, name in enumerate(table.names) if k != index and name and axes[described[k].sensor] < 3}
     columns = {k: name for k, name in columns.items() if not re.fullmatch(r"(?!nan|inf)[^\W\d].*", first[k], re.I)}
     if not columns:
         raise InputError(f"{path} has no joint columns. Expected t and a column per joint, in radians.")

@@ -117,3 +117,8 @@ def test_an_input_is_never_written_over(tmp_path, output, source):
     (tmp_path / "link.csv").symlink_to("a.csv")
     with pytest.raises(InputError, match="would change the input"):
         check_output(tmp_path / output, [tmp_path / source])
+
+
+def test_a_joint_whose_name_looks_like_an_imu_column_is_kept(tmp_path):
+    (tmp_path / "joints.csv").write_text("t,knee,gimbal_a_x\n0,1,2\n1,3,4\n")
+    assert read_trajectory(tmp_path / "joints.csv").names == ("knee", "gimbal_a_x")
