@@ -23,7 +23,26 @@ def _numba() -> Any:
     except Exception as error:  # a numba built for another numpy raises more than ImportError
         _log.warning("numba does not import (%s); running without it, about 100 times slower.", error)
         return None
+    _announce_compiling()
     return numba
+
+
+def _announce_compiling() -> None:
+    """Say so, once, when a kernel is not in the cache."""
+    from numba.core import event
+
+    class Listener(event.Listener):
+        said = False
+
+        def on_start(self, start: Any) -> None:
+            if not self.said and start.data["dispatcher"].py_func.__module__.startswith(f"{__package__}."):
+                self.said = True
+                _log.info("Compiling the numerical kernels. This takes up to a minute, once for each version.")
+
+        def on_end(self, end: Any) -> None:
+            pass
+
+    event.register("numba:compile", Listener())
 
 
 @cache

@@ -12,11 +12,12 @@ from ..errors import InputError
 from ..io.output import check_output
 from ..parameters.declaration import Parameter
 from ..parameters.values import coerce
-from .options import PATH, load_settings
+from .options import PATH, check_report, load_settings, report_option, write_report
 
 if TYPE_CHECKING:
     from ..data import Trajectory
     from ..evaluation.scores import JointScore
+    from ..model.body import Body
 
 logger = logging.getLogger(__name__)
 
@@ -27,7 +28,9 @@ logger = logging.getLogger(__name__)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in SI units instead of the table.")
 @click.option("--max-rmsd", type=float, metavar="DEG", help="Exit with status 1 if a joint's RMSD is larger.")
 @click.option("--plot", type=PATH, metavar="FILE.png", help="Save a plot of both, with the estimate's uncertainty.")
-@click.option("--config", type=PATH, metavar="FILE", help="The estimate's settings, to show prismatic joints in mm.")
+@click.option(
+    "--config", type=PATH, metavar="FILE", help="The estimate's settings, for prismatic joints and the figure."
+)
 @click.option("--estimate-topic", metavar="NAME", help="The estimate's topic, for a bag that has several.")
 @click.option("--reference-topic", metavar="NAME", help="The reference's topic, for a bag that has several.")
 @click.option(
@@ -36,6 +39,7 @@ logger = logging.getLogger(__name__)
 @click.option("--degrees", is_flag=True, help="REFERENCE is in degrees, and does not say so.")
 @click.option("--offset", metavar="S|auto", help="Seconds to add to REFERENCE's stamps; auto finds them.")
 @click.option("--window", type=(float, float), metavar="START END", help="Score only this part of ESTIMATE's time.")
+@report_option
 def command(
     estimate: Path,
     reference: Path,
@@ -49,6 +53,7 @@ def command(
     degrees: bool,
     offset: str | None,
     window: tuple[float, float] | None,
+    report: Path | None,
 ) -> None:
     """Score estimated joints against a reference.
 
@@ -57,6 +62,7 @@ def command(
     """
     if max_rmsd is not None and not 0 <= max_rmsd < math.inf:
         raise InputError(f"--max-rmsd must be a number of degrees, 0 or more, not {max_rmsd}.")
+    check_report(report, estimate, reference, config)
     if plot:
         check_output(plot, [estimate, reference, config])
         if plot.suffix.lower() != ".png":
@@ -67,7 +73,8 @@ def command(
     from ..evaluation.tables import score_table, scores_json
     from ..io.trajectory import read_trajectory
 
-    prismatic = _prismatic(config) if config else set()
+    body = _body(config) if config else None
+    prismatic = body.robot.prismatic if body else set()
     estimated = read_trajectory(estimate, topic=estimate_topic, estimated=True)
     measured = renamed(read_trajectory(reference, topic=reference_topic, degrees=degrees), estimated.names, name_map)
     measured = shifted(measured, _offset(offset, estimated, measured)) if offset else measured
@@ -80,6 +87,11 @@ def command(
         from ..evaluation.plot import plot_comparison
 
         plot_comparison(estimated, measured, plot, prismatic)
+    if report:
+        from ..evaluation.report.results import comparison_contents
+
+        contents = comparison_contents(body or _preset_with(estimated.names), estimated, measured, scores)
+        write_report(report, estimate, contents, load_settings(config) if config else {})
     if max_rmsd is not None:
         _enforce(max_rmsd, scores, prismatic)
 
@@ -96,11 +108,19 @@ def _offset(given: str, estimate: "Trajectory", reference: "Trajectory") -> floa
     return offset
 
 
-def _prismatic(config: Path) -> set[str]:
+def _body(config: Path) -> "Body":
     from ..model.body import load_body
 
-    body = load_body(load_settings(config))
-    return {name for name, joint in body.robot.joints.items() if joint.kind == "prismatic"}
+    return load_body(load_settings(config))
+
+
+def _preset_with(names: tuple[str, ...]) -> "Body | None":
+    from ..model.body import load_body
+    from ..model.presets import PRESETS
+
+    return next(
+        (load_body({"model": key}) for key, preset in PRESETS.items() if set(preset.joints) == set(names)), None
+    )
 
 
 def _enforce(max_rmsd: float, scores: "dict[str, JointScore]", prismatic: set[str]) -> None:

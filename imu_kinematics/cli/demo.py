@@ -8,6 +8,7 @@ from tempfile import mkdtemp
 import click
 
 from ..ros.main import require_ros
+from .options import load_settings, write_report
 
 _DURATION = 30.0  # s
 _PAPER_RMSD = {"ankle": 1.0, "knee": 1.4, "hip": 1.3}
@@ -30,7 +31,8 @@ def command() -> None:
     from ..model.resources import share_folder
     from ..ros.demo import run_demo
 
-    scores, estimate, reference = run_demo(share_folder("config") / "hoap3.yaml", _DURATION)
+    config = share_folder("config") / "hoap3.yaml"
+    scores, estimate, reference = run_demo(config, _DURATION)
     click.echo(f"\n{score_table(scores)}\n")
     click.echo("RMSD, deg   here (simulated)   2013 paper (real HOAP-3)")
     for joint, published in _PAPER_RMSD.items():
@@ -39,7 +41,11 @@ def command() -> None:
     click.echo("A simulation is the easier task: its links are rigid, and its model is exact.")
 
     from ..evaluation.plot import plot_comparison
+    from ..evaluation.report.results import comparison_contents
+    from ..model.body import load_body
 
-    plot = Path(mkdtemp(prefix="imu-kinematics-"), "demo.png")
+    plot, settings = Path(mkdtemp(prefix="imu-kinematics-"), "demo.png"), load_settings(config)
     plot_comparison(estimate, reference, plot)
-    click.echo(f"\nPlot: {plot}")
+    contents = comparison_contents(load_body(settings), estimate, reference, scores)
+    write_report(plot.with_suffix(".html"), config, contents, settings)
+    click.echo(f"\nReport: {plot.with_suffix('.html')}\nPlot: {plot}")

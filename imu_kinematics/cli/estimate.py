@@ -5,15 +5,27 @@ from pathlib import Path
 import click
 
 from ..io.output import check_output
-from .options import Input, check_data_output, check_reps_output, input_options, output_option, reps_option, warn
+from .options import (
+    Input,
+    check_data_output,
+    check_report,
+    check_reps_output,
+    input_options,
+    output_option,
+    report_option,
+    reps_option,
+    warn,
+    write_report,
+)
 
 
 @click.command("estimate")
 @input_options
 @click.option("--smooth", is_flag=True, help="Use later samples too. Without it, only the past is used.")
 @reps_option
+@report_option
 @output_option
-def command(given: Input, smooth: bool, reps: Path | None, output: Path) -> None:
+def command(given: Input, smooth: bool, reps: Path | None, report: Path | None, output: Path) -> None:
     """Estimate joint angles from an IMU recording.
 
     INPUT is a bag, a table such as a CSV file with the columns t,ax,ay,az,gx,gy,gz, or a folder with a table per
@@ -24,6 +36,7 @@ def command(given: Input, smooth: bool, reps: Path | None, output: Path) -> None
     else:
         check_data_output(output, *given.files)
     check_reps_output(reps, output, *given.files)
+    check_report(report, *given.files)
     settings = given.joint_settings()
 
     from ..io.csv_table import write_rows
@@ -41,3 +54,7 @@ def command(given: Input, smooth: bool, reps: Path | None, output: Path) -> None
         write_rows(reps, columns(trajectory.names), rows)
         if not rows:
             warn([f"Found no repetition (a movement away from the first pose and back), so {reps} has no rows."])
+    if report:
+        from ..evaluation.report.results import joint_contents
+
+        write_report(report, given.source, joint_contents(estimator.body, trajectory, smooth), settings)

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from ..logs import collected_warnings
 from ..signal.parameters import STREAM_PARAMETERS
 from .options import Input, input_options
 
@@ -17,10 +18,10 @@ def command(given: Input, as_json: bool) -> None:
 
     Figures are in SI units. Of the settings, only accel_unit, gyro_unit and rate matter here.
     """
-    from ..evaluation.inspection import collected_warnings, inspection
+    from ..evaluation.inspection import inspection
 
     settings = given.joint_settings() if given.config else given.settings(STREAM_PARAMETERS, "estimator_node")
-    with collected_warnings() as warnings:
+    with collected_warnings(quiet=True) as warnings:
         source = given.read(settings)
     found = inspection(source, settings, warnings)
     if as_json:

@@ -4,13 +4,23 @@ from pathlib import Path
 
 import click
 
-from .options import Input, check_table_output, csv_output_option, input_options, warn
+from .options import (
+    Input,
+    check_report,
+    check_table_output,
+    csv_output_option,
+    input_options,
+    report_option,
+    warn,
+    write_report,
+)
 
 
 @click.command("kinetics")
 @input_options
+@report_option
 @csv_output_option
-def command(given: Input, output: Path) -> None:
+def command(given: Input, report: Path | None, output: Path) -> None:
     """Estimate joint torques, the ground's reaction and the centre of pressure.
 
     They come from the smoothed estimate of any joint method, or with --method optimal_control from the squat of least
@@ -18,6 +28,7 @@ def command(given: Input, output: Path) -> None:
     """
     check_table_output(output, *given.files)
     optimal = given.method == "optimal_control"
+    check_report(report, *given.files)
     settings = (given._replace(method=None) if optimal else given).joint_settings()
 
     import numpy as np
@@ -42,3 +53,8 @@ def command(given: Input, output: Path) -> None:
     names = [*movement.names, *(f"{name}_torque" for name in movement.names), "grf_x", "grf_z", "cop_x"]
     values = [movement.position, loads.torque, loads.force[:, [0, 2]], centre_of_pressure(loads)[:, :1]]
     write_table(output, movement.time, names, np.hstack(values))
+    if report:
+        from ..evaluation.report.results import kinetics_contents
+
+        loaded = dict(list(zip(names, np.hstack(values).T, strict=True))[len(movement.names) :])
+        write_report(report, given.source, kinetics_contents(estimator.body, movement, loaded), settings)

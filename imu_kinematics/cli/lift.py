@@ -5,14 +5,26 @@ from pathlib import Path
 import click
 
 from ..lift.parameters import LIFT_PARAMETERS
-from .options import Input, check_reps_output, check_table_output, csv_output_option, input_options, reps_option, warn
+from .options import (
+    Input,
+    check_report,
+    check_reps_output,
+    check_table_output,
+    csv_output_option,
+    input_options,
+    report_option,
+    reps_option,
+    warn,
+    write_report,
+)
 
 
 @click.command("lift")
 @input_options
 @reps_option
+@report_option
 @csv_output_option
-def command(given: Input, reps: Path | None, output: Path) -> None:
+def command(given: Input, reps: Path | None, report: Path | None, output: Path) -> None:
     """Estimate a barbell's height and velocity, and measure each lift.
 
     The methods are filter (the default), zupt_trapezoid, zupt_frequency, detrend_trapezoid and detrend_frequency.
@@ -20,6 +32,7 @@ def command(given: Input, reps: Path | None, output: Path) -> None:
     """
     check_table_output(output, *given.files)
     check_reps_output(reps, output, *given.files)
+    check_report(report, *given.files)
     settings = given.settings(LIFT_PARAMETERS, "lift_node")
 
     import numpy as np
@@ -38,3 +51,7 @@ def command(given: Input, reps: Path | None, output: Path) -> None:
         click.echo(lift.describe())
     if not lifts:
         warn([f"Found no lift: the sensor never rose by least_range, {settings['least_range']} m, in one go."])
+    if report and len(motion.time):
+        from ..evaluation.report.results import lift_contents
+
+        write_report(report, given.source, lift_contents(estimator, motion, lifts), settings)

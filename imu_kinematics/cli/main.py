@@ -1,20 +1,27 @@
 """The `imu-kinematics` command. Subcommands import numpy and the rest only when they run."""
 
 import logging
+import sys
 from importlib import import_module
 from typing import Any
 
 import click
 
-from .. import __version__
+from .. import __version__, progress
 from ..errors import InputError
+from ..logs import collected_warnings
 
-_COMMANDS = ("demo", "estimate", "inspect", "compare", "tune", "kinetics", "tilt", "lift", "simulate")
+_COMMANDS = ("demo", "estimate", "inspect", "compare", "tune", "kinetics", "tilt", "lift", "simulate", "batch")
 _INTERRUPTED = 130
 
 
 class _BadInput(click.ClickException):
     exit_code = 2
+
+
+class _Labelled(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return ("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage()
 
 
 class _Commands(click.Group):
@@ -28,11 +35,14 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         logger, handler = logging.getLogger("imu_kinematics"), logging.StreamHandler()
-        handler.setLevel(logging.WARNING)
-        handler.setFormatter(logging.Formatter("Warning: %(message)s"))
+        handler.setFormatter(_Labelled())
+        handler.addFilter(lambda record: not getattr(record, "collected", False))
         logger.addHandler(handler)
+        logger.setLevel(logging.INFO)
+        progress.wanted.set(sys.stderr.isatty())
         try:
-            return super().invoke(ctx)
+            with collected_warnings() as ctx.obj:
+                return super().invoke(ctx)
         except BrokenPipeError:
             raise  # the reader of our output has left: click ends quietly
         except (InputError, OSError) as error:

@@ -17,6 +17,7 @@ from ..parameters.settings import Settings, parse_assignments, resolve
 
 if TYPE_CHECKING:
     from ..data import Recording
+    from ..evaluation.report.results import Contents
     from ..io.imu_table import Source
 
 PATH = click.Path(path_type=Path)
@@ -37,6 +38,7 @@ output_option = click.option(
 )
 csv_output_option = click.option("-o", "--output", type=PATH, required=True, metavar="OUT.csv", help="The table.")
 reps_option = click.option("--reps", metavar="FILE.csv", type=PATH, help="Also write a row per repetition.")
+report_option = click.option("--report", metavar="FILE.html", type=PATH, help="Also write a page to look at.")
 
 
 class Input(NamedTuple):
@@ -121,6 +123,22 @@ def check_reps_output(reps: Path | None, output: Path, *inputs: Path | None) -> 
         check_table_output(reps, *inputs)
         if reps.resolve() == output.resolve():
             raise InputError(f"--reps and --output both name {reps}. Choose two files.")
+
+
+def check_report(report: Path | None, *inputs: Path | None) -> None:
+    if report:
+        check_output(report, inputs)
+        if report.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"The report is a web page, so end {report} in .html.")
+
+
+def write_report(report: Path, source: Path, contents: "Contents", settings: Settings) -> None:
+    """With the warnings that the running command has given, and the options that it was called with."""
+    from ..evaluation.report.page import write_page
+
+    context = click.get_current_context()
+    called = {f"argument: {name}": value for name, value in context.params.items() if value}
+    write_page(report, f"{context.info_name}: {source.name}", *contents, context.obj, called | settings)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -5,19 +5,30 @@ from pathlib import Path
 import click
 
 from ..tilt.parameters import TILT_PARAMETERS
-from .options import Input, check_table_output, csv_output_option, input_options, warn
+from .options import (
+    Input,
+    check_report,
+    check_table_output,
+    csv_output_option,
+    input_options,
+    report_option,
+    warn,
+    write_report,
+)
 
 
 @click.command("tilt")
 @input_options
 @click.option("--smooth", is_flag=True, help="Use later samples too. Without it, only the past is used.")
+@report_option
 @csv_output_option
-def command(given: Input, smooth: bool, output: Path) -> None:
+def command(given: Input, smooth: bool, report: Path | None, output: Path) -> None:
     """Estimate the sensor's orientation against gravity.
 
     The methods are filter (the default) and adaptive_kalman.
     """
     check_table_output(output, *given.files)
+    check_report(report, *given.files)
     settings = given.settings(TILT_PARAMETERS, "tilt_node")
 
     import numpy as np
@@ -31,3 +42,9 @@ def command(given: Input, smooth: bool, output: Path) -> None:
     warn(estimator.warnings)
     values = np.hstack([attitude.quaternion, tilt_angles(attitude.quaternion)])
     write_table(output, attitude.time, [*QUATERNION, *ANGLES], values)
+    if report:
+        from ..evaluation.report.results import tilt_contents
+
+        write_report(
+            report, given.source, tilt_contents(attitude, dict(zip(ANGLES, values[:, 4:].T, strict=True))), settings
+        )

@@ -1,8 +1,5 @@
 """What a recording holds and what is wrong with it, by the same screening that estimators use."""
 
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -29,19 +26,3 @@ def inspection(source: Source, settings: Settings, warnings: list[str]) -> dict[
         **inspector.figures,
         "warnings": [*warnings, *faults, *(w for w in inspector.warnings if w not in "".join(faults))],
     }
-
-
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """The package's warnings during the block, instead of their being shown."""
-    logger, warnings = logging.getLogger(__name__.partition(".")[0]), []
-
-    class Collector(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            warnings.append(record.getMessage())
-
-    handlers, logger.handlers = logger.handlers, [Collector(logging.WARNING)]
-    try:
-        yield warnings
-    finally:
-        logger.handlers = handlers

@@ -15,14 +15,20 @@ from ..io.output import whole
 from .alignment import MAX_GAP, aligned, samples_of, wrap
 from .tables import display_unit
 
-_ESTIMATE, _REFERENCE = "#0072b2", "#222222"
+ESTIMATE, _REFERENCE = "#0072b2", "#222222"
 _BAND_POINTS = 4000
 
 
 def plot_comparison(
     estimate: Trajectory, reference: Trajectory, path: str | os.PathLike[str], prismatic: Collection[str] = ()
 ) -> None:
-    """Save a PNG with a row per joint that `compare` scores: both positions, and their difference."""
+    """Save `comparison_figure` as a PNG."""
+    with whole(Path(path)) as scratch:
+        comparison_figure(estimate, reference, prismatic).savefig(scratch, format="png", dpi=110)
+
+
+def comparison_figure(estimate: Trajectory, reference: Trajectory, prismatic: Collection[str]) -> Figure:
+    """A row per joint that `compare` scores: both positions, and their difference."""
     pairs = {name: aligned(estimate, reference, name) for name in estimate.names if name in reference.names}
     pairs = {name: pair for name, pair in pairs.items() if len(pair[0])}
     start = min(time[0] for time, _, _ in pairs.values())
@@ -33,19 +39,18 @@ def plot_comparison(
         error = scale * wrap(estimated - measured)
         estimated = scale * np.unwrap(estimated)
         _line(left, time - start, estimated - error, color=_REFERENCE, linestyle="--", zorder=3, label="reference")
-        _line(left, time - start, estimated, color=_ESTIMATE, label="estimate")
-        _line(right, time - start, error, color=_ESTIMATE)
+        _line(left, time - start, estimated, color=ESTIMATE, label="estimate")
+        _line(right, time - start, error, color=ESTIMATE)
         right.axhline(0.0, color=_REFERENCE, linewidth=0.6)
         spread = 2 * scale * _stddev(estimate, name, time)
-        _band(left, time - start, estimated, spread)
-        _band(right, time - start, np.zeros_like(time), spread)
-        _label(left, name.replace("$", r"\$"), unit)
-        _label(right, f"error (RMSD {np.sqrt(np.mean(error**2)):.2f} {unit})", unit)
+        draw_band(left, time - start, estimated, spread)
+        draw_band(right, time - start, np.zeros_like(time), spread)
+        draw_label(left, name, unit)
+        draw_label(right, f"error (RMSD {np.sqrt(np.mean(error**2)):.2f} {unit})", unit)
     for axes in grid[-1]:
         axes.set_xlabel("time (s)" if abs(start) < 5e-4 else f"time since {start:.3f} (s)")
     grid[0, 0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=3, frameon=False, borderpad=0, fontsize="small")
-    with whole(Path(path)) as scratch:
-        figure.savefig(scratch, format="png", dpi=110)
+    return figure
 
 
 def _stddev(estimate: Trajectory, name: str, time: Array) -> Array:
@@ -63,16 +68,16 @@ def _line(axes: Axes, time: Array, values: Array, **style: Any) -> None:
     axes.plot(np.insert(time, gaps, np.nan), np.insert(values, gaps, np.nan), linewidth=1.1, **style)
 
 
-def _band(axes: Axes, time: Array, centre: Array, spread: Array) -> None:
+def draw_band(axes: Axes, time: Array, centre: Array, spread: Array) -> None:
     """The envelope of centre +- spread, in no more points than can be drawn."""
     if np.isfinite(spread).all():
         starts = np.arange(0, len(time), 1 + len(time) // _BAND_POINTS)
         low, high = np.minimum.reduceat(centre - spread, starts), np.maximum.reduceat(centre + spread, starts)
-        axes.fill_between(time[starts], low, high, color=_ESTIMATE, alpha=0.2, linewidth=0, label="± 2 std. dev.")
+        axes.fill_between(time[starts], low, high, color=ESTIMATE, alpha=0.2, linewidth=0, label="± 2 std. dev.")
 
 
-def _label(axes: Axes, title: str, unit: str) -> None:
-    axes.set_title(title, loc="left", fontsize="medium")
+def draw_label(axes: Axes, title: str, unit: str) -> None:
+    axes.set_title(title.replace("$", r"\$"), loc="left", fontsize="medium")
     axes.set_ylabel(unit)
     axes.margins(x=0)
     axes.grid(alpha=0.25)

@@ -9,7 +9,7 @@ from .scores import JointScore
 
 FORMAT_VERSION = 1
 
-_HEADINGS = ("joint", "unit", "RMSD", "NRMS %", "r", "bias", "max error", "ROM error", "samples")
+HEADINGS = ("joint", "unit", "RMSD", "NRMS %", "r", "bias", "max error", "ROM error", "samples")
 
 
 def display_unit(name: str, prismatic: Collection[str]) -> tuple[str, float]:
@@ -19,7 +19,7 @@ def display_unit(name: str, prismatic: Collection[str]) -> tuple[str, float]:
 
 def score_table(scores: Mapping[str, JointScore], prismatic: Collection[str] = ()) -> str:
     """A row per joint, in degrees, or in millimetres for the `prismatic` ones. A dash is an undefined score."""
-    rows = [_HEADINGS, *(_row(name, score, prismatic) for name, score in scores.items())]
+    rows = [HEADINGS, *(score_row(name, score, prismatic) for name, score in scores.items())]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows)
 
@@ -33,7 +33,7 @@ def scores_json(scores: Mapping[str, JointScore]) -> dict[str, Any]:
     return {"format_version": FORMAT_VERSION, "joints": joints}
 
 
-def _row(name: str, score: JointScore, prismatic: Collection[str]) -> tuple[str, ...]:
+def score_row(name: str, score: JointScore, prismatic: Collection[str]) -> tuple[str, ...]:
     unit, scale = display_unit(name, prismatic)
     return (
         name,

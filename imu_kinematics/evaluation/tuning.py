@@ -5,7 +5,7 @@ value by a Gaussian prior, which keeps those that a recording says little about 
 """
 
 from collections.abc import Callable, Sequence
-from itertools import cycle
+from itertools import count, cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from ..joints.method import method_class
 from ..model.knobs import body_knobs
 from ..parameters.knob import Knob
 from ..parameters.settings import Settings
+from ..progress import progress
 from .alignment import aligned, wrap
 from .scores import compare
 from .tables import score_table
@@ -44,7 +45,10 @@ def fit_knobs(knobs: Sequence[Knob], errors: Callable[[Settings], Array], base: 
     """
     first, probes = errors({}), cycle((_PROBE, -_PROBE))
 
+    runs = count(1)
+
     def residuals(turns: Array) -> Array:
+        tell(next(runs))
         try:
             found = errors(_changes(knobs, turns, base))
         except InputError:
@@ -56,7 +60,8 @@ def fit_knobs(knobs: Sequence[Knob], errors: Callable[[Settings], Array], base: 
         slopes = [(residuals(turns + step) - here) / probe for step in probe * np.eye(len(turns))]
         return np.nan_to_num(np.transpose(slopes))
 
-    best = least_squares(residuals, np.zeros(len(knobs)), jacobian, max_nfev=_EVALUATIONS, ftol=1e-3, xtol=1e-2)
+    with progress("Fitting", _EVALUATIONS * (len(knobs) + 2)) as tell:  # at most; it often ends sooner
+        best = least_squares(residuals, np.zeros(len(knobs)), jacobian, max_nfev=_EVALUATIONS, ftol=1e-3, xtol=1e-2)
     return _changes(knobs, best.x, base)
 
 

@@ -32,10 +32,12 @@ def write_table(path: Path, time: Array, names: Sequence[str], values: Array) ->
             file.write(template * len(block) % tuple(block.ravel().tolist()))
 
 
-def write_rows(path: Path, names: Sequence[str], rows: Sequence[Sequence[float]]) -> None:
+def write_rows(path: Path, names: Sequence[str], rows: Sequence[Sequence[float | str]]) -> None:
     """Write a short table exactly, with its header even if it has no rows."""
+    table: list[Sequence[float | str]] = [names, *rows]
+    cells = ([_as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in table)
     with whole(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([list(map(_as_text, names)), *rows])
+        csv.writer(file, lineterminator="\n").writerows(cells)
 
 
 def _as_text(name: str) -> str:

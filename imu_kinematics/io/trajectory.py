@@ -34,8 +34,7 @@ def write_trajectory(path: str | os.PathLike[str], trajectory: Trajectory, body:
     """Write `t,<joint>...,<joint>_stddev...` as CSV, a .mot file, or the estimator node's topics as a bag."""
     path = Path(path)
     if path.suffix.lower() == ".mot":
-        joints = body.robot.joints.values() if body else ()
-        write_motion(path, trajectory, [joint.name for joint in joints if joint.kind == "prismatic"])
+        write_motion(path, trajectory, body.robot.prismatic if body else ())
         return
     if writes_as_bag(path):
         from .bag_writer import write_estimate_bag

@@ -90,6 +90,11 @@ class Robot:
     links: Mapping[str, Inertial | None]
     joints: Mapping[str, Joint]
 
+    @property
+    def prismatic(self) -> set[str]:
+        """The joints that slide."""
+        return {name for name, joint in self.joints.items() if joint.kind == "prismatic"}
+
     def link(self, name: str, role: str = "link") -> str:
         """The URDF's name of a link, which may be given with a leading slash as in ROS 1."""
         for candidate in (name, name.lstrip("/"), f"/{name}"):

@@ -81,11 +81,9 @@ class ComparisonNode(BaseNode):
 
     def _on_description(self, message: String) -> None:
         try:
-            joints = parse_robot(message.data).joints
+            self._prismatic = parse_robot(message.data).prismatic
         except InputError as error:
             self.get_logger().warning(f"The table will show every joint as an angle. {error}")
-            return
-        self._prismatic = {name for name, joint in joints.items() if joint.kind == "prismatic"}
 
     def _on_estimate(self, message: JointState) -> None:
         self._publish(self._matcher.add_estimate(time_of(message), message.name, message.position))

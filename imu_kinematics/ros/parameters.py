@@ -10,7 +10,7 @@ from ..parameters.config_file import read_config
 from ..parameters.declaration import Parameter
 from ..parameters.settings import Settings, check, declaration, resolve
 
-CONFIG = Parameter("config", "path", None, "Config file of the estimator: plain YAML or a ROS parameter file.")
+CONFIG = Parameter("config", "path", None, "A config file: plain YAML or a ROS parameter file.")
 
 _OWNED_BY_ROS = ("use_sim_time", "qos_overrides", "start_type_description_service")
 

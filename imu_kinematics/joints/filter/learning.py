@@ -33,7 +33,7 @@ class Rhythm(NamedTuple):
     origin: float  # a time at which the phase is 0, s
     period: float  # s
     scatter: float  # of the repetitions about the beat, in periods
-    count: int  # of the repetitions behind it
+    repetitions: int  # how many are behind it
 
 
 def learn_synergy(stretches: Sequence[Stretch], start: Array, prior: Guide) -> Guide:

@@ -48,7 +48,7 @@ class Memory:
         if not event & REVIEW:
             return
         finished = bool(event & FINISHED)
-        if finished and self._rhythm and self._rhythm.scatter < _CLOCKWORK and self._rhythm.count == _REMEMBERED:
+        if finished and self._rhythm and self._rhythm.scatter < _CLOCKWORK and self._rhythm.repetitions == _REMEMBERED:
             self._coasted += 1
         if (finished or (f.repetition.flags.away and len(self._finished) < 2)) and not 0 < self._coasted <= _COAST:
             self._learn(f, finished)

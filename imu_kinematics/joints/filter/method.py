@@ -1,6 +1,6 @@
 """The `filter` method as the estimator sees it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from ...data import Array, Recording, Trajectory
 from ...model.body import Body
 from ...model.mounting import mounted
 from ...parameters.settings import group
+from ...progress import progress
 from ...signal.navigation.state import Sensor
 from ...signal.start_up import StartUp
 from .knobs import filter_knobs
@@ -18,6 +19,8 @@ from .smoother import Smoother
 from .start import START_TOLERANCE, new_filter
 from .state import Tuning
 from .step import NOTHING, Filter, advance
+
+_LONG = 100_000  # samples, from which progress is shown
 
 
 class FilterMethod:
@@ -47,12 +50,21 @@ class FilterMethod:
     def process(self, samples: Recording) -> Trajectory:
         out = np.empty((3, len(samples), len(self._body.names)))
         k = 0 if self._filter else self._start_up(samples, out)
+        if len(samples) < _LONG:
+            self._advance(samples, k, out, None)
+        else:
+            with progress("Estimating", len(samples)) as tell:
+                self._advance(samples, k, out, tell)
+        return Trajectory(samples.time, self._body.names, out[0], out[1], out[2])
+
+    def _advance(self, samples: Recording, k: int, out: Array, tell: Callable[[int], None] | None) -> None:
         while self._filter and k < len(samples):
             k = advance(self._filter, samples.time, samples.accel, samples.gyro, k, out)
             if self._filter.status.event != NOTHING:
                 keep = self._smoother.collect(self._filter) if self._smoother else 0
                 self._memory.review(self._filter, keep)
-        return Trajectory(samples.time, self._body.names, *out)
+                if tell:
+                    tell(k)
 
     def smooth(self, recording: Recording) -> Trajectory:
         rehearsal = recording[: np.searchsorted(recording.time, recording.time[0] + Smoother.REHEARSAL)]

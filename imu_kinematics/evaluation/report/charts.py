@@ -1,0 +1,72 @@
+"""The report's plots, as inline SVG."""
+
+import io
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from ...data import Array, Trajectory
+from ..alignment import aligned, wrap
+from ..plot import ESTIMATE, comparison_figure, draw_band, draw_label
+from ..tables import display_unit
+
+_POINTS, _DOTS = 4000, 1000
+
+
+class Curve(NamedTuple):
+    name: str
+    unit: str
+    values: Array  # in that unit
+    stddev: Array | None = None
+
+
+def _svg(figure: Figure) -> str:
+    text = io.StringIO()
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    return text.getvalue()[text.getvalue().index("<svg") :]
+
+
+def _extremes(time: Array, values: Array) -> tuple[Array, Array]:
+    """No more points than can be drawn, with every peak kept."""
+    if len(time) <= _POINTS:
+        return time, values
+    starts = np.arange(0, len(time), 1 + 2 * len(time) // _POINTS)
+    both = np.column_stack([np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)])
+    return time[starts].repeat(2), both.ravel()
+
+
+def curves(time: Array, shown: Sequence[Curve]) -> str:
+    figure = Figure(figsize=(11, 0.6 + 1.5 * len(shown)), constrained_layout=True)
+    grid: Any = figure.subplots(len(shown), 1, sharex=True, squeeze=False)
+    for (axes,), curve in zip(grid, shown, strict=True):
+        axes.plot(*_extremes(time - time[0], curve.values), color=ESTIMATE, linewidth=1.1)
+        if curve.stddev is not None:
+            draw_band(axes, time - time[0], curve.values, 2 * curve.stddev)
+        draw_label(axes, curve.name + ("" if curve.stddev is None else "  (band: 2 standard deviations)"), curve.unit)
+    grid[-1, 0].set_xlabel("time since the first sample (s)")
+    return _svg(figure)
+
+
+def comparison(estimate: Trajectory, reference: Trajectory, prismatic: Collection[str]) -> str:
+    return _svg(comparison_figure(estimate, reference, prismatic))
+
+
+def bland_altman(estimate: Trajectory, reference: Trajectory, names: Sequence[str], prismatic: Collection[str]) -> str:
+    """The difference against the mean, with the bias and the 95% limits of agreement."""
+    rows = -(-len(names) // 3)
+    figure = Figure(figsize=(11, 3 * rows), constrained_layout=True)
+    for k, name in enumerate(names, 1):
+        axes, (unit, scale) = figure.add_subplot(rows, min(len(names), 3), k), display_unit(name, prismatic)
+        _, estimated, measured = aligned(estimate, reference, name)
+        error, every = scale * wrap(estimated - measured), 1 + len(measured) // _DOTS
+        axes.plot((scale * measured + error / 2)[::every], error[::every], ".", color=ESTIMATE, markersize=2, alpha=0.5)
+        bias, limit = error.mean(), 1.96 * error.std()
+        for level, style in ((bias, "-"), (bias - limit, "--"), (bias + limit, "--")):
+            axes.axhline(level, color="black", linewidth=0.7, linestyle=style)
+        draw_label(axes, f"{name}: {bias:.2f} ± {limit:.2f}", f"estimate - reference ({unit})")
+        axes.set_xlabel(f"mean of both ({unit})")
+    return _svg(figure)

@@ -1,0 +1,40 @@
+"""The report in a real browser."""
+
+import re
+import shutil
+from dataclasses import replace
+
+import pytest
+from click.testing import CliRunner
+from playwright.sync_api import sync_playwright
+
+from imu_kinematics import Estimator
+from imu_kinematics.cli.main import main
+from imu_kinematics.io.trajectory import write_trajectory
+from imu_kinematics.simulation.simulate import simulate
+
+BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+MARKUP = "</script><img src=x onerror=alert(1)>$a$"
+
+
+@pytest.mark.skipif(not BROWSER, reason="no Chromium")
+def test_the_report_works_offline_moves_its_figure_and_shows_names_as_text(tmp_path):
+    recording, truth = simulate(Estimator().body, duration=10.0)
+    for name, joints in (("ours.csv", Estimator().run(recording)), ("theirs.csv", truth)):
+        write_trajectory(tmp_path / name, replace(joints, names=("ankle", MARKUP, "hip")))
+    words = ["compare", tmp_path / "ours.csv", tmp_path / "theirs.csv", "--report", tmp_path / "report.html"]
+    assert CliRunner().invoke(main, list(map(str, words))).exit_code == 0
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=BROWSER).new_context(offline=True).new_page()
+        faults, requests = [], []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((tmp_path / "report.html").as_uri())
+        standing = page.get_attribute("#side path", "d")
+        page.fill("#time", "36")
+        assert page.inner_text("#clock") == "3.00 s" and page.get_attribute("#side path", "d") != standing
+        page.click("#play")
+        page.locator("#clock", has_text=re.compile(r"^[4-9]\.")).wait_for()
+        assert MARKUP in page.inner_text("table") and page.locator("img").count() == 0
+        assert page.locator("section > svg").count() == 2
+        assert faults == [] and len(requests) == 1
