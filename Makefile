@@ -11,7 +11,10 @@ endif
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --use-pep517 --editable
 
-.PHONY: demo test bench
+PYTEST := PYTEST_DISABLE_PLUGIN_AUTOLOAD=1
+BENCHMARKS := core_speed process_speed node_speed fourier_fit optimal_control simulated_accuracy soak
+
+.PHONY: demo test test-versions test-humble test-jazzy bench
 
 demo: $(VENV)/.installed
 	@$(BIN)/python tools/build_tf2_msgs.py || true
@@ -23,10 +26,26 @@ test: $(VENV)/.installed-test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/python -m pytest
+	$(PYTEST) $(BIN)/python -m pytest
 
-bench: $(VENV)/.installed
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmark/fourier_fit.py
+test-versions: test-humble test-jazzy
+
+# PyPI has no Humble, and no Pinocchio or Dask for its numpy, so their tests are not part of this one.
+test-humble:
+	python3.10 -m venv .venv-humble-versions
+	.venv-humble-versions/bin/pip install --quiet --use-pep517 -r requirements/humble.txt --editable .
+	$(PYTEST) .venv-humble-versions/bin/python -m pytest --ignore test/ros --ignore test/outside \
+		--ignore test/model/test_against_pinocchio.py --ignore test/model/test_dynamics.py
+
+test-jazzy:
+	python3.12 -m venv .venv-jazzy-wheels
+	.venv-jazzy-wheels/bin/pip install --quiet --use-pep517 -r requirements/jazzy.txt --editable '.[test]'
+	.venv-jazzy-wheels/bin/python tools/build_tf2_msgs.py
+	$(PYTEST) .venv-jazzy-wheels/bin/python -m pytest
+
+bench: $(VENV)/.installed-test
+	@$(BIN)/python tools/build_tf2_msgs.py
+	@set -e; for name in $(BENCHMARKS); do echo "== $$name"; OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmark/$$name.py; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)

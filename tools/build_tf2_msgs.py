@@ -39,6 +39,8 @@ ament_package()
 </package>
 """,
 }
+UNUSED = ("ament_cmake_gmock", "ament_cmake_gtest", "ament_cmake_pytest")
+"""Test frameworks that Jazzy's CMake files look for even with testing off, and that PyPI lacks."""
 
 
 def correct_include_folders(prefix: Path) -> None:
@@ -55,6 +57,9 @@ def build(prefix: Path, source: Path) -> None:
     path = f"{prefix / 'bin'}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {"AMENT_PREFIX_PATH": str(prefix), "PATH": path}
     options = [f"-DCMAKE_PREFIX_PATH={prefix}", f"-DCMAKE_INSTALL_PREFIX={prefix}", "-DBUILD_TESTING=OFF"]
+    for name in UNUSED:
+        (source / f"{name}Config.cmake").touch()
+        options.append(f"-D{name}_DIR={source}")
     for arguments in (
         ["-S", ".", "-B", "build", f"-DPython3_EXECUTABLE={sys.executable}", *options],
         ["--build", "build", "--parallel", str(os.cpu_count() or 1)],
