@@ -32,3 +32,8 @@ def test_the_options_are_literals_as_colcon_needs():
     show = f"import setuptools, distutils.core; print(repr({options}.python_requires))"
     done = subprocess.run([sys.executable, "-c", show], cwd=ROOT, check=True, capture_output=True, text=True)
     assert done.stdout.strip() == "'>=3.10'"
+
+
+def test_the_page_of_parameters_is_up_to_date(tmp_path):
+    subprocess.run([sys.executable, ROOT / "tools/write_parameter_docs.py", tmp_path / "page.md"], check=True)
+    assert (tmp_path / "page.md").read_text() == (ROOT / "docs/parameters.md").read_text()
