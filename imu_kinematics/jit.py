@@ -72,7 +72,12 @@ def _source_digest(path: Path) -> str:
     return hashlib.sha256("".join([source, *map(_source_digest, files)]).encode()).hexdigest()[:16]
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def kernel(function: Function) -> Function:
+    """Compile a function that creates no arrays (views are fine) and returns none.
+
+    Such a function needs no reference counts, which otherwise cost more than the arithmetic on small arrays.
+    Import other kernels by name (`from module import name`), so that a change to them renews the cache.
+    """
     numba = _numba()
     if numba is None:
         return function
@@ -80,21 +85,7 @@ def _compile(function: Function, **options: Any) -> Function:
     if root:
         numba.config.CACHE_DIR = str(root / _source_digest(Path(function.__code__.co_filename)))
     try:
-        decorate = numba.njit(cache=bool(root), nogil=True, error_model="numpy", fastmath=_REORDERING, **options)
+        decorate = numba.njit(cache=bool(root), nogil=True, error_model="numpy", fastmath=_REORDERING, _nrt=False)
         return cast(Function, decorate(function))
     finally:
         numba.config.CACHE_DIR = users_folder
-
-
-def kernel(function: Function) -> Function:
-    """Compile a function that creates no arrays (views are fine) and returns none.
-
-    Such a function needs no reference counts, which otherwise cost more than the arithmetic on small arrays.
-    Import other kernels by name (`from module import name`), so that a change to them renews the cache.
-    """
-    return _compile(function, _nrt=False)
-
-
-def allocating_kernel(function: Function) -> Function:
-    """Compile a function that creates or returns arrays. A `kernel` cannot call it."""
-    return _compile(function, _nrt=True)
