@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -49,7 +51,8 @@ def files(tmp_path, squats):
 @pytest.mark.parametrize("offset", ["-101.234", "auto"])
 def test_a_reference_from_other_equipment_is_matched(files, offset):
     words = ["--map", "left_knee=-knee_angle_l", "--degrees", f"--offset={offset}", "--window", 5, 15, "--json"]
-    score = json.loads(run(*files, *words).stdout)["joints"]["left_knee"]
+    command = [sys.executable, "-m", "imu_kinematics", *map(str, (*files, *words))]  # an old CliRunner mixes in stderr
+    score = json.loads(subprocess.check_output(command))["joints"]["left_knee"]
     assert np.degrees(score["rmsd"]) < 0.1 and score["samples"] == 1001
 
 
