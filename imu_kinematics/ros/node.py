@@ -64,7 +64,8 @@ class BaseNode(Node):
 
     def every(self, period: float, callback: Callable[[], None]) -> None:
         """A timer on the wall clock, which runs under simulated time too."""
-        self.create_timer(period, callback, clock=self._wall_clock)
+        # rclpy reads the callback's signature, and would hand a TimerInfo to a `guarded` one.
+        self.create_timer(period, lambda: callback(), clock=self._wall_clock)
 
     def listen(self, kind: Any, topic: str, callback: Callable[[Any], None], profile: QoSProfile | None = None) -> str:
         """Subscribe to an input, with a warning whenever it falls silent. Returns the resolved name."""
