@@ -29,12 +29,7 @@ from .tie import Tangent, linearise, respect_limits, tie
 
 STEP = 0.035  # s; the filters step at the first sample after this much time
 REVIEW_STEPS = 75  # the longest run of steps before what is on the tape is reviewed
-NOTHING, REVIEW, FINISHED, DISAGREED = (
-    0,
-    1,
-    2,
-    4,
-)  # flags for what a step ends with; REVIEW is due before the tape fills
+NOTHING, REVIEW, FINISHED, DISAGREED = 0, 1, 2, 4  # flags for what a step ends with
 _AGREEMENT = 3.5  # of the free filter's standard deviations
 _USUAL_MISFIT = 2.0  # about the mean of the largest of three squared standard normal deviates
 _MOST_AGILITY = 10.0  # how much of the doubt the joints share
