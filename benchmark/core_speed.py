@@ -3,6 +3,7 @@
 import time
 import tracemalloc
 from collections.abc import Callable
+from timeit import timeit
 
 import numpy as np
 import vqf
@@ -12,13 +13,9 @@ from imu_kinematics.simulation.simulate import simulate
 from imu_kinematics.tilt.estimator import TiltEstimator
 
 
-def least_time(work: Callable[[], object], rounds: int = 5) -> float:
-    times = []
-    for _ in range(rounds):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+def least_times(*works: Callable[[], object], rounds: int = 9) -> np.ndarray:
+    """Of each piece of work. They take turns, so that a slow spell of the machine hits them all."""
+    return np.min([[timeit(work, timer=time.process_time, number=1) for work in works] for _ in range(rounds)], axis=0)
 
 
 def held_memory(estimator: Estimator, recording: Recording) -> int:
@@ -37,12 +34,16 @@ def main() -> None:
     long = simulate(joints.body, duration=3000.0)[0]
     usual = long[: len(long) // 10]
     gyro, accel = np.ascontiguousarray(usual.gyro), np.ascontiguousarray(usual.accel)
-    baseline = least_time(lambda: vqf.VQF(0.01).updateBatch(gyro, accel))
-    short = least_time(lambda: joints.run(usual))
+    baseline, tilting, short, tenfold = least_times(
+        lambda: vqf.VQF(0.01).updateBatch(gyro, accel),
+        lambda: tilt.run(usual),
+        lambda: joints.run(usual),
+        lambda: joints.run(long),
+    )
     print(f"VQF's updateBatch takes {1e6 * baseline / len(usual):.2f} us a sample")
     print(f"filter, 3 joints / VQF: {short / baseline:.1f} (target 20)")
-    print(f"tilt / VQF: {least_time(lambda: tilt.run(usual)) / baseline:.2f} (target 1.5)")
-    print(f"ten times the length, time: {least_time(lambda: joints.run(long), 3) / short:.1f} (target 11)")
+    print(f"tilt / VQF: {tilting / baseline:.2f} (target 1.5)")
+    print(f"ten times the length, time: {tenfold / short:.1f} (target 11)")
     print(f"ten times the length, memory: {held_memory(joints, long) / held_memory(joints, usual):.2f} (target flat)")
 
 
