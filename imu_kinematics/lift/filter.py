@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..signal.navigation.backward import smooth_tape
-from ..signal.navigation.kalman import keep_last
+from ..inertial.backward import smooth_tape
+from ..inertial.kalman import keep_last
 from .height_filter import HEIGHT, TAPE_STEPS, advance, new_height_filter
 from .motion import NO_MOTION, Motion, joined
 from .trees import is_still

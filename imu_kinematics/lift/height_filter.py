@@ -10,9 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..data import Array
-from ..jit import kernel
-from ..record import Record, record
-from ..signal.navigation.kalman import (
+from ..inertial.kalman import (
     Belief,
     Tape,
     clear,
@@ -26,6 +24,8 @@ from ..signal.navigation.kalman import (
     propagate,
     shear,
 )
+from ..jit import kernel
+from ..record import Record, record
 
 HEIGHT, VELOCITY, BIAS, TOP, BOTTOM = range(5)
 TAPE_STEPS = 400

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..data import GRAVITY, Array, Recording
 from ..geometry import compose, matrix, norm, rotate, rotation_exp, row, store_matrix, subtract
+from ..inertial.strapdown import Increment, integrate, new_increment, restart
 from ..jit import kernel
 from ..parameters.settings import group
 from ..record import Record, record
 from ..signal.low_pass import low_pass_by_residuals
-from ..signal.strapdown import Increment, integrate, new_increment, restart
 from .quaternion import levelled, store_quaternion
 
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..data import Array, Recording
+from ..inertial.backward import smooth_tape
+from ..inertial.kalman import keep_last, new_tape
+from ..inertial.rest import new_rest
+from ..inertial.state import INERTIAL, TURN, Track, first_belief
+from ..inertial.strapdown import new_increment
 from ..record import record
-from ..signal.navigation.backward import smooth_tape
-from ..signal.navigation.kalman import keep_last, new_tape
-from ..signal.navigation.rest import new_rest
-from ..signal.navigation.state import INERTIAL, TURN, Track, first_belief
-from ..signal.strapdown import new_increment
 from .inertial import SENSOR, Tilt, advance
 from .quaternion import levelled
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from ..data import Array
 from ..geometry import Vector, add, compose, dot, matrix, norm, rotation_exp, row, scale, store, subtract, vector
+from ..inertial.kalman import mark, observe, propagate, rewind, shear
+from ..inertial.prediction import add_sensor_noise, apply_turn, move_sensor, noise_density, sensor_error
+from ..inertial.rest import Rest, detect_rest
+from ..inertial.state import GYRO_BIAS, POSITION, TURN, VELOCITY, Sensor, Track
+from ..inertial.strapdown import ACCEL, GYRO, Increment, integrate, restart
 from ..jit import kernel
 from ..record import Record
-from ..signal.navigation.inertial import add_sensor_noise, apply_turn, move_sensor, noise_density, sensor_error
-from ..signal.navigation.kalman import mark, observe, propagate, rewind, shear
-from ..signal.navigation.rest import Rest, detect_rest
-from ..signal.navigation.state import GYRO_BIAS, POSITION, TURN, VELOCITY, Sensor, Track
-from ..signal.strapdown import ACCEL, GYRO, Increment, integrate, restart
 from .quaternion import store_quaternion
 
 SENSOR = Sensor(0.004, 1e-4, 0.03, 0.01, 0.003, 0.005, accel_drift=5e-4, gyro_drift=5e-5)

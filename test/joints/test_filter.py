@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from imu_kinematics import Estimator, Recording
-from imu_kinematics.signal.navigation.state import ACCEL_GAIN
+from imu_kinematics.inertial.state import ACCEL_GAIN
 from imu_kinematics.simulation.simulate import simulate
 
 ARM = """<robot name="arm"><link name="a"/><link name="b"/><link name="c"/><link name="d"/><link name="e"/>

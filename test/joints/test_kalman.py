@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
+from imu_kinematics.inertial import kalman
+from imu_kinematics.inertial.backward import smooth_tape
 from imu_kinematics.joints.filter.guide import add_joint_noise, move_joints, steady_guide
 from imu_kinematics.joints.filter.state import JOINTS
-from imu_kinematics.signal.navigation import kalman
-from imu_kinematics.signal.navigation.backward import smooth_tape
 
 SIZE, STEPS = 4, 12
 

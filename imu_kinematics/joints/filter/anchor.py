@@ -2,9 +2,9 @@
 
 from ...data import Array
 from ...geometry import dot, norm, scale, store, vector
+from ...inertial.kalman import clear, forget, inner, multiply_sparse, observe
+from ...inertial.state import POSITION, VELOCITY, Track
 from ...jit import kernel
-from ...signal.navigation.kalman import clear, forget, inner, multiply_sparse, observe
-from ...signal.navigation.state import POSITION, VELOCITY, Track
 from .posture import Posture
 from .repetition import LENIENT, NEAR, PLAUSIBLE, STRICT, TIMING, Repetition, mismatch
 from .state import JOINTS

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data import Array
+from ...inertial.kalman import Belief, Tape, add_outer, clear, shear
 from ...jit import kernel
 from ...record import Record, record
-from ...signal.navigation.kalman import Belief, Tape, add_outer, clear, shear
 from .state import JOINTS, PACE, PHASE
 
 HARMONICS = 5

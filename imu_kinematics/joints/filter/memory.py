@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from ...signal.navigation.backward import smooth_tape
-from ...signal.navigation.kalman import forget, keep_last
+from ...inertial.backward import smooth_tape
+from ...inertial.kalman import forget, keep_last
 from .guide import Guide
 from .learning import Rhythm, Stretch, learn_rhythm, learn_synergy
 from .start import TAPE_STEPS

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ...data import Array, Recording, Trajectory
+from ...inertial.state import Sensor
 from ...model.body import Body
 from ...model.mounting import mounted
 from ...parameters.settings import group
 from ...progress import progress
-from ...signal.navigation.state import Sensor
 from ...signal.start_up import StartUp
 from .knobs import filter_knobs
 from .memory import Memory

@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 
 from ...data import Array
 from ...errors import InputError, unknown_name
+from ...inertial.kalman import Belief, Tape, shear
 from ...jit import kernel
 from ...model.body import Body
 from ...parameters.settings import group
-from ...signal.navigation.kalman import Belief, Tape, shear
 
 SENSOR_ROWS = ("sensor_x", "sensor_y", "sensor_z", "sensor_roll", "sensor_pitch", "sensor_yaw")
 _CROOKED = 0.05  # rad: levelling from the first samples leaves this much, because people do not stand still

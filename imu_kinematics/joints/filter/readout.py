@@ -7,11 +7,11 @@ import numpy as np
 
 from ...data import Array
 from ...geometry import add, matrix, rotate, scale, subtract, vector
+from ...inertial.kalman import inner
+from ...inertial.prediction import DOWNWARD, corrected, noise_density, sensor_error
+from ...inertial.state import VELOCITY, Sensor, Track
+from ...inertial.strapdown import GYRO, Increment
 from ...jit import kernel
-from ...signal.navigation.inertial import DOWNWARD, corrected, noise_density, sensor_error
-from ...signal.navigation.kalman import inner
-from ...signal.navigation.state import VELOCITY, Sensor, Track
-from ...signal.strapdown import GYRO, Increment
 from .guide import Guide, expected_acceleration
 from .state import JOINTS
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from ...data import Array
 from ...geometry import store, subtract, vector
+from ...inertial.kalman import inner
+from ...inertial.state import POSITION, Track
 from ...jit import kernel
 from ...record import Record, record
-from ...signal.navigation.kalman import inner
-from ...signal.navigation.state import POSITION, Track
 from .posture import Posture
 from .readout import Readout
 from .tie import Tangent, offsets, pose_index

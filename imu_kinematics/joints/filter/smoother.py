@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...data import Array, Trajectory
-from ...signal.navigation.backward import smooth_tape
+from ...inertial.backward import smooth_tape
 from .start import TAPE_STEPS
 from .state import JOINTS
 from .step import REVIEW, Filter

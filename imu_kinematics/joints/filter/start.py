@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...data import GRAVITY, Array, Recording
+from ...inertial.kalman import new_tape
+from ...inertial.rest import new_rest
+from ...inertial.state import ACCEL_BIAS, INERTIAL, POSITION, Track, first_belief
+from ...inertial.strapdown import integrate, new_increment, restart
 from ...model.chain import Chain
 from ...record import record
-from ...signal.navigation.kalman import new_tape
-from ...signal.navigation.rest import new_rest
-from ...signal.navigation.state import ACCEL_BIAS, INERTIAL, POSITION, Track, first_belief
-from ...signal.strapdown import integrate, new_increment, restart
 from .guide import Guide, steady_guide
 from .posture import Posture
 from .readout import new_readout

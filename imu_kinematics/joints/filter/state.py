@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...signal.navigation.state import INERTIAL, Sensor
+from ...inertial.state import INERTIAL, Sensor
 
 PHASE = INERTIAL  # in the rhythm, cycles
 PACE = PHASE + 1  # cycles/s

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from ...data import Array
 from ...geometry import matrix, row, store_matrix
+from ...inertial.kalman import mark, propagate, rewind
+from ...inertial.prediction import add_sensor_noise, apply_turn, move_sensor
+from ...inertial.rest import Rest, detect_rest
+from ...inertial.state import POSITION, TURN, Track
+from ...inertial.strapdown import Increment, integrate, restart
 from ...jit import kernel
 from ...model.chain import Chain
 from ...record import Record
-from ...signal.navigation.inertial import add_sensor_noise, apply_turn, move_sensor
-from ...signal.navigation.kalman import mark, propagate, rewind
-from ...signal.navigation.rest import Rest, detect_rest
-from ...signal.navigation.state import POSITION, TURN, Track
-from ...signal.strapdown import Increment, integrate, restart
 from .anchor import anchor, approach, is_home, pass_through
 from .guide import Guide, add_joint_noise, creep_at_rest, move_joints
 from .posture import Posture, add_slack_noise, move_slack

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from ...data import Array
 from ...geometry import compose, matrix, rotation_log, scale, store, store_matrix, transpose, vector
+from ...inertial.kalman import clear, observe
+from ...inertial.state import POSITION, TURN, Track
 from ...jit import kernel
 from ...model.chain import Chain
 from ...model.kinematics import pose_and_jacobian
-from ...signal.navigation.kalman import clear, observe
-from ...signal.navigation.state import POSITION, TURN, Track
 from .posture import Posture, posture_row, slack_index
 from .state import JOINTS
 

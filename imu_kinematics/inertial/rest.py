@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...data import Array
-from ...geometry import add, matrix, scale, subtract, unrotate, vector
-from ...jit import kernel
-from ...record import Record, record
-from ..strapdown import ACCEL, GYRO, Increment
-from .inertial import DOWNWARD, noise_density, sensor_error
+from ..data import Array
+from ..geometry import add, matrix, scale, subtract, unrotate, vector
+from ..jit import kernel
+from ..record import Record, record
 from .kalman import clear, multiply_sparse
+from .prediction import DOWNWARD, noise_density, sensor_error
 from .state import ACCEL_BIAS, ACCEL_GAIN, TURN, VELOCITY, Sensor, Track
+from .strapdown import ACCEL, GYRO, Increment
 
 _SETTLING = 0.19  # s of quiet that make a rest
 _MEMORY = 0.2  # s over which signals are averaged

@@ -1,7 +1,7 @@
 """The inertial half of the prediction: the sensor's pose follows the IMU."""
 
-from ...data import GRAVITY, Array
-from ...geometry import (
+from ..data import GRAVITY, Array
+from ..geometry import (
     Matrix,
     Vector,
     add,
@@ -15,10 +15,10 @@ from ...geometry import (
     subtract,
     vector,
 )
-from ...jit import kernel
-from ..strapdown import ACCEL, GYRO, Increment
+from ..jit import kernel
 from .kalman import Tape, shear
 from .state import ACCEL_BIAS, ACCEL_GAIN, GYRO_BIAS, GYRO_GAIN, POSITION, TURN, VELOCITY, Sensor, Track
+from .strapdown import ACCEL, GYRO, Increment
 
 _MOST_DRIFT = 100.0  # how much of the doubt the bias shares; more, and it would swallow the movement
 # Gain errors are hardly observable, so the least flaw in a model would push them on for ever. They fade instead.

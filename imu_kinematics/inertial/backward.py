@@ -6,8 +6,8 @@ covariance P - P L P.
 
 import numpy as np
 
-from ...data import Array
-from ...jit import kernel
+from ..data import Array
+from ..jit import kernel
 from .kalman import MARK, OBSERVATION, Belief, Tape, add_row, inner, new_belief, transpose_in_place
 
 

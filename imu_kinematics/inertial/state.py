@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...data import Array
+from ..data import Array
 from .kalman import Belief, Tape, new_belief
 
 POSITION = 0  # of the sensor in the world

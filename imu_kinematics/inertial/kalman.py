@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...data import Array
-from ...jit import kernel
-from ...record import Record, record
+from ..data import Array
+from ..jit import kernel
+from ..record import Record, record
 
 OBSERVATION, MARK = -1, -2  # in place of a shear's target
 _SYMMETRY_STEPS = 16
