@@ -2,9 +2,12 @@
 <!--
   Fujitsu HOAP-3 from primitive shapes. Lengths, masses and the ranges of legs and waist follow Fujitsu's data.
   Shapes, inertias, efforts, speeds and the ranges of arms and head are approximations. Hands and head roll are rigid.
-  At position 0 every frame has x forward, y left and z up. The right leg's pitch joints mimic the left leg's.
+  At position 0 every frame has x forward, y left and z up. The right leg's pitch joints mimic the left leg's,
+  unless free_legs is true.
 -->
 <robot name="hoap3" xmlns:xacro="http://www.ros.org/wiki/xacro">
+  <xacro:arg name="free_legs" default="false"/>
+  <xacro:property name="free_legs" value="$(arg free_legs)"/>
   <xacro:property name="thigh" value="0.105"/>
   <xacro:property name="shank" value="0.105"/>
   <xacro:property name="ankle_height" value="0.04"/>
@@ -53,7 +56,7 @@
       <axis xyz="${axis}"/>
       <limit lower="${radians(lower if side > 0 else -upper)}" upper="${radians(upper if side > 0 else -lower)}"
              effort="4.5" velocity="4.0"/>
-      <xacro:if value="${follows != ''}"><mimic joint="${follows}"/></xacro:if>
+      <xacro:if value="${follows != '' and not free_legs}"><mimic joint="${follows}"/></xacro:if>
     </joint>
   </xacro:macro>
 

@@ -1,4 +1,4 @@
-"""A robot, the chain from its still link to its sensor, and how both follow from the settings."""
+"""A robot, the chains from its still links to its sensor, and how both follow from the settings."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -14,7 +14,9 @@ from ..parameters.settings import group
 from .chain import Chain
 from .description import expand_description, read_description
 from .frames import WORLD, Frames, Transform
-from .path import build_chain, check_path, driving_joints
+from .ground import stand
+from .path import build_chain, check_paths, driving_joints
+from .planted import default_contact, planted_links
 from .presets import DEFAULT_PRESET, PRESETS, Preset
 from .resources import model_path, share_folder
 from .robot import Robot, path_pose
@@ -32,8 +34,13 @@ class Body:
 
     Attributes:
         describe: Gives `description`. A person's shapes are slow to expand, so that waits until they are needed.
+        base_link: The still link, or the first planted one.
+        planted: The links on the ground; none if `base_link` was given instead.
+        contact: `sole` if those links neither move nor turn, `point` if they may turn about their origins.
         names: The estimated joints.
         start: The start position of every independent joint. Those that are not estimated stay there.
+        legs: A chain to the sensor from each still link, as that stands at the start. Each is driven by all of `q`,
+            and at the start all give the same pose.
         preset: The preset's name, if the model is one.
         subject: The dimensions of a person; None for a robot.
     """
@@ -41,13 +48,20 @@ class Body:
     describe: Callable[[], str]
     robot: Robot
     base_link: str
+    planted: tuple[str, ...]
+    contact: str
     imu_link: str
     names: tuple[str, ...]
     start: Mapping[str, float]
-    chain: Chain
+    legs: tuple[Chain, ...]
     frames: Frames
     preset: str | None
     subject: Subject | None
+
+    @property
+    def chain(self) -> Chain:
+        """The first leg, which with `base_link` is the only one."""
+        return self.legs[0]
 
     @property
     def description(self) -> str:
@@ -76,18 +90,44 @@ def load_body(settings: Mapping[str, Any], description: str | None = None) -> Bo
     model = str(settings.get("model") or ("" if description else DEFAULT_PRESET))
     preset = PRESETS.get(model)
     subject = _subject(model, settings)
-    describe, robot = _read(model, subject, description)
-    base_link, imu_link = (_link(robot, key, settings, preset) for key in ("base_link", "imu_link"))
-    path = robot.path(base_link, imu_link)
-    on_path = driving_joints(path)
-    names = tuple(settings.get("joints") or [name for name in on_path if preset and name in preset.joints] or on_path)
-    check_path(robot, base_link, imu_link, names)
-    start = start_pose(robot, _initial_positions(settings, preset), on_path)
-    base = _base_pose(robot, base_link, settings.get("base_rpy"))
+    describe, robot = _read(model, subject, description, free_legs=bool(settings.get("planted")))
+    planted = planted_links(robot, settings)
+    still, imu_link = (
+        planted or (_link(robot, "base_link", settings, preset),),
+        _link(robot, "imu_link", settings, preset),
+    )
+    paths = [robot.path(link, imu_link) for link in still]
+    on_path = driving_joints([crossing for path in paths for crossing in path])
+    names = tuple(settings.get("joints") or _default_joints(on_path, preset, planted))
+    check_paths(robot, still, imu_link, names, "planted" if planted else "base_link")
+    start = start_pose(robot, _initial_positions(settings, preset, planted), on_path)
+    if planted:
+        contact = settings.get("contact") or default_contact(robot, planted, imu_link)
+        feet = stand(robot, planted, contact, imu_link, start, settings.get("base_rpy"))
+    else:
+        contact, feet = "sole", _base_pose(robot, still[0], settings.get("base_rpy"))[None]
     sensor = pose_matrix(*(_ZERO if settings.get(key) is None else settings[key] for key in ("imu_xyz", "imu_rpy")))
-    chain = build_chain(robot, path, names, start, base, sensor)
-    frames = Frames(robot, base_link, base, names, start)
-    return Body(describe, robot, base_link, imu_link, names, start, chain, frames, model if preset else None, subject)
+    return Body(
+        describe=describe,
+        robot=robot,
+        base_link=still[0],
+        planted=planted,
+        contact=contact,
+        imu_link=imu_link,
+        names=names,
+        start=start,
+        legs=tuple(
+            build_chain(robot, path, names, start, foot, sensor) for path, foot in zip(paths, feet, strict=True)
+        ),
+        frames=Frames(robot, still[0], feet[0], names, start),
+        preset=model if preset else None,
+        subject=subject,
+    )
+
+
+def _default_joints(on_path: Sequence[str], preset: Preset | None, planted: Sequence[str]) -> Sequence[str]:
+    usual = () if preset is None else preset.planted_joints if planted and preset.planted_joints else preset.joints
+    return [name for name in on_path if name in usual] or on_path
 
 
 def _subject(model: str, settings: Mapping[str, Any]) -> Subject | None:
@@ -103,9 +143,11 @@ def _subject(model: str, settings: Mapping[str, Any]) -> Subject | None:
     return None
 
 
-def _read(model: str, subject: Subject | None, description: str | None) -> tuple[Callable[[], str], Robot]:
+def _read(
+    model: str, subject: Subject | None, description: str | None, *, free_legs: bool
+) -> tuple[Callable[[], str], Robot]:
     if subject is None:
-        text = expand_description(description) if description else _read_model(model)
+        text = expand_description(description) if description else _read_model(model, free_legs)
         return partial(str, text), parse_robot(text)
     if description:
         raise InputError(f"{model} is built from subject.*, so it takes no robot description. Remove one of the two.")
@@ -122,9 +164,9 @@ def _describe_person(model: str, subject: Subject, *, shapes: bool) -> str:
     return read_description(share_folder("urdf") / PRESETS[model].file, arguments)
 
 
-def _read_model(model: str) -> str:
+def _read_model(model: str, free_legs: bool) -> str:
     if model in PRESETS:
-        return read_description(share_folder("urdf") / PRESETS[model].file)
+        return read_description(share_folder("urdf") / PRESETS[model].file, {"free_legs": str(free_legs)})
     path = model_path(model)
     if not os.path.exists(path):
         raise InputError(
@@ -136,7 +178,7 @@ def _read_model(model: str) -> str:
 def _link(robot: Robot, key: str, settings: Mapping[str, Any], preset: Preset | None) -> str:
     name = settings.get(key) or getattr(preset, key, None)
     if not name:
-        role = "stays still" if key == "base_link" else "carries the sensor"
+        role = "stays still, or `planted` to the feet" if key == "base_link" else "carries the sensor"
         raise InputError(f"Set {key} to the link that {role}. Choose from: {', '.join(robot.links)}.")
     return robot.link(name, key)
 
@@ -145,8 +187,10 @@ def _given(settings: Mapping[str, Any], prefix: str) -> dict[str, Any]:
     return {name: value for name, value in group(settings, prefix).items() if value is not None}
 
 
-def _initial_positions(settings: Mapping[str, Any], preset: Preset | None) -> dict[str, float]:
-    return {**(preset.initial_positions if preset else {}), **_given(settings, "initial_positions")}
+def _initial_positions(settings: Mapping[str, Any], preset: Preset | None, planted: Sequence[str]) -> dict[str, float]:
+    positions = {**(preset.initial_positions if preset else {}), **_given(settings, "initial_positions")}
+    twins = preset.twins if preset and planted else {}
+    return {**{twin: positions[other] for twin, other in twins.items()}, **positions}
 
 
 def _base_pose(robot: Robot, base_link: str, rpy: Sequence[float] | None) -> Array:

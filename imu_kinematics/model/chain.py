@@ -11,7 +11,7 @@ from ..data import Array
 class Chain(NamedTuple):
     """A serial chain of `m` moving steps driven by `n` estimated joints `q`.
 
-    The sensor's pose in the world (z up, origin at the still link) is
+    The sensor's pose in the world (z up) is
 
         O[0] M[0] O[1] M[1] ... M[m-1] O[m],
 

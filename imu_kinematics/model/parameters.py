@@ -11,12 +11,21 @@ MODEL_PARAMETERS = (
     Parameter(
         "model", "path", None, "hoap3 (the default), human_squat, human_leg, or a URDF or xacro file (package:// too)."
     ),
-    Parameter("base_link", "str", None, "The link that stays still, such as a planted foot."),
+    Parameter("base_link", "str", None, "The link that stays still, such as an arm's base or one foot."),
+    Parameter("planted", "strs", None, "The links that stay on the ground, in place of base_link."),
+    Parameter(
+        "contact",
+        "str",
+        None,
+        "Whether a planted link is held flat, or may turn. By default sole if each leg has six joints or more.",
+        choices=("sole", "point"),
+    ),
     Parameter(
         "base_rpy",
         "floats",
         None,
-        "Roll, pitch and yaw of base_link in a z-up world. By default level, or as fixed to the URDF's world link.",
+        "Roll, pitch and yaw of base_link, or of the first planted link, in a z-up world. By default level, or as "
+        "the URDF and the feet imply.",
         "rad",
         _TURN,
         length=3,
@@ -24,7 +33,9 @@ MODEL_PARAMETERS = (
     Parameter("imu_link", "str", None, "The link that carries the sensor."),
     Parameter("imu_xyz", "floats", (0.0, 0.0, 0.0), "The sensor's position in imu_link.", "m", (-10.0, 10.0), length=3),
     Parameter("imu_rpy", "floats", (0.0, 0.0, 0.0), "The sensor's orientation in imu_link.", "rad", _TURN, length=3),
-    Parameter("joints", "strs", None, "The joints to estimate. By default the preset's, or all between the two links."),
+    Parameter(
+        "joints", "strs", None, "The joints to estimate. By default the preset's, or all on the way to imu_link."
+    ),
     Parameter(
         "initial_positions.<joint>", "float", None, "A joint at the start. By default the preset's, or 0.", "rad"
     ),

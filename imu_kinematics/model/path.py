@@ -15,18 +15,18 @@ def driving_joints(path: Sequence[Crossing]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(joint.drive.source for joint, _ in path if joint.moves and joint.drive.gain != 0))
 
 
-def check_path(robot: Robot, base_link: str, imu_link: str, names: Sequence[str]) -> None:
-    """Refuse joints that a sensor on `imu_link` cannot tell anything about."""
-    path = robot.path(base_link, imu_link)
-    available, between = driving_joints(path), f"between {base_link!r} and {imu_link!r}"
+def check_paths(robot: Robot, still: Sequence[str], imu_link: str, names: Sequence[str], key: str) -> None:
+    """Refuse joints that a sensor on `imu_link` cannot tell anything about. The parameter `key` named `still`."""
+    path = [crossing for link in still for crossing in robot.path(link, imu_link)]
+    available, between = driving_joints(path), f"between {', '.join(map(repr, still))} and {imu_link!r}"
     for joint, _ in path:
         if not joint.moves and joint.kind != "fixed":
             raise InputError(
                 f"The {joint.kind} joint {joint.name!r} lies {between}. "
-                "Set base_link to a link of the robot that stays still, such as a planted foot."
+                f"Set {key} to a link of the robot that stays still, such as a planted foot."
             )
     if not available:
-        raise InputError(f"No joint moves {between}. Set base_link to the still link and imu_link to the sensor's.")
+        raise InputError(f"No joint moves {between}. Set {key} to the still link and imu_link to the sensor's.")
     for name in names:
         source = robot.moving_joint(name).drive.source
         if source != name:
@@ -60,8 +60,8 @@ def build_chain(
     return Chain(
         rotation=np.ascontiguousarray([pose[:3, :3] for pose in fixed]),
         translation=np.ascontiguousarray([pose[:3, 3] for pose in fixed]),
-        axis=np.array([joint.axis if forward else -joint.axis for joint, forward in steps]),
-        prismatic=np.array([joint.kind == "prismatic" for joint, _ in steps]),
+        axis=np.array([joint.axis if forward else -joint.axis for joint, forward in steps]).reshape(-1, 3),
+        prismatic=np.array([joint.kind == "prismatic" for joint, _ in steps], dtype=bool),
         source=np.array([names.index(joint.drive.source) for joint, _ in steps], dtype=np.int64),
         gain=np.array([joint.drive.gain for joint, _ in steps]),
         offset=np.array([joint.drive.offset for joint, _ in steps]),

@@ -2,12 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
 class Preset:
-    """A file in urdf/, and the defaults of the parameters with the same names. A `human` one takes `subject.*`."""
+    """A file in urdf/, and the defaults of the parameters with the same names. A `human` one takes `subject.*`.
+
+    Attributes:
+        planted_joints: The default of `joints` with `planted`, where it differs.
+        twins: Joints that mimic those of the other leg. With `planted` they move freely, and only start alike.
+    """
 
     file: str
     base_link: str
@@ -15,9 +20,12 @@ class Preset:
     joints: tuple[str, ...]
     initial_positions: Mapping[str, float]
     human: bool = False
+    planted_joints: tuple[str, ...] = ()
+    twins: Mapping[str, str] = field(default_factory=dict)
 
 
 DEFAULT_PRESET = "hoap3"
+_HOAP3_LEG = ("ankle_roll", "ankle_pitch", "knee", "hip_pitch", "hip_roll", "hip_yaw")
 
 PRESETS = {
     "hoap3": Preset(
@@ -32,6 +40,8 @@ PRESETS = {
             "left_elbow": math.radians(-70),
             "right_elbow": math.radians(-70),
         },
+        planted_joints=tuple(f"{side}_{joint}" for side in ("left", "right") for joint in _HOAP3_LEG),
+        twins={f"right_{joint}": f"left_{joint}" for joint in ("ankle_pitch", "knee", "hip_pitch")},
     ),
     "human_squat": Preset(
         file="human_squat.urdf.xacro",
