@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..data import Recording, State, Trajectory
+from ..data import Array, Recording, State, Trajectory
 from ..limits import check_limit
 from ..model.body import load_body
 from ..model.kinematics import imu_signals
@@ -37,6 +37,7 @@ class Estimator(Stream):
         self._method = method_class(self.settings)(self.body, self.settings)
         self._late = self._method if isinstance(self._method, LateMethod) else None
         self._finished: list[Trajectory] = []
+        self._stamps: Array = np.empty(0)  # of the samples whose rows are still to come
 
     @classmethod
     def from_config(cls, path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> "Estimator":
@@ -61,6 +62,7 @@ class Estimator(Stream):
     def reset(self) -> None:
         """Forget all samples: the next one is taken in the start pose."""
         self._method.reset()
+        self._stamps = np.empty(0)
         super().reset()
 
     def _restart(self) -> None:
@@ -105,13 +107,20 @@ class Estimator(Stream):
         return Trajectory(time, self.names, *joints)
 
     def _estimate(self, samples: Recording, smooth: bool) -> list[Trajectory]:
-        for stretch in self._stretches(samples):
-            self._finished.append(self._method.smooth(stretch) if smooth else self._method.process(stretch))
+        for stretch, stamps in self._stretches(samples):
+            self._stamps = np.concatenate([self._stamps, stamps]) if len(self._stamps) else stamps
+            rows = self._method.smooth(stretch) if smooth else self._method.process(stretch)
+            self._finished.append(self._stamped(rows))
         pieces, self._finished = self._finished, []
         return [piece for piece in pieces if len(piece)]
 
     def _owed(self) -> list[Trajectory]:
-        return [piece] if self._late and len(piece := self._late.flush()) else []
+        return [self._stamped(piece)] if self._late and len(piece := self._late.flush()) else []
+
+    def _stamped(self, rows: Trajectory) -> Trajectory:
+        """The method's next rows, with their samples' stamps in place of the times that it was given."""
+        stamps, self._stamps = self._stamps[: len(rows)], self._stamps[len(rows) :]
+        return Trajectory(stamps, rows.names, rows.position, rows.velocity, rows.stddev)
 
 
 def _states(pieces: list[Trajectory]) -> list[State]:

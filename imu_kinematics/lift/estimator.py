@@ -8,7 +8,7 @@ import numpy as np
 from ..data import Array, Recording
 from ..errors import InputError
 from ..parameters.settings import resolve
-from ..signal.stream import Stream
+from ..signal.stream import Stream, Stretch
 from ..tilt.quaternion import up_in_sensor
 from .filter import LiftFilter
 from .motion import Motion, joined
@@ -45,10 +45,10 @@ class LiftEstimator(Stream):
         """Take in further samples with the default method; returns their live motion and the lifts that they finish."""
         motions, lifts = [], []
         for stretch in self._stretches(samples):
-            steps = self._vertical.process(stretch)
+            steps = self._vertical.process(stretch.samples)
             if len(steps.time):
                 live, reviews = self._filter.process(steps)
-                motions.append(live)
+                motions.append(_stamped(live, stretch))
                 lifts += [lift for review in reviews for lift in self._counter.find(review, SETTLING)]
         return motions, lifts
 
@@ -56,8 +56,12 @@ class LiftEstimator(Stream):
         """Reset, and estimate a whole recording: the motion at every step, and the lifts that `feed` would report."""
         self.reset()
         whole = self._by_filter if self.settings["method"] == "filter" else self._by_paper
-        motions, lifts = zip(*self._required([whole(part) for part in self._stretches(recording)]), strict=True)
-        return joined(motions), [lift for found in lifts for lift in found]
+        motions, lifts = [], []
+        for stretch in self._stretches(recording):
+            motion, found = whole(stretch.samples)
+            motions.append(_stamped(motion, stretch))
+            lifts += found
+        return joined(self._required(motions)), lifts
 
     def end_heights(self, motion: Motion) -> tuple[Array, Array]:
         """Of the bar's left and right end, from where the sensor began (the paper's eq. 7)."""
@@ -90,3 +94,8 @@ class LiftEstimator(Stream):
         motion = joined(pieces)
         moved = np.diff(motion.time) * 0.5 * (motion.velocity[1:] + motion.velocity[:-1])
         return motion._replace(height=np.cumsum([0.0, *moved])[: len(motion.time)]), lifts
+
+
+def _stamped(motion: Motion, stretch: Stretch) -> Motion:
+    """The motion with the stamp of each step's last sample in place of its time."""
+    return motion._replace(time=stretch.stamps[np.searchsorted(stretch.samples.time, motion.time)])

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from .readings import FROZEN
 from .screening import JUMP, VERDICTS, Screen
 from .survey import ENOUGH_TURNING, FIRST_ACCEL, FIRST_SAMPLES, REST_GYRO
 
@@ -14,25 +15,31 @@ _COUNTED = {
     "out_of_order": "Left out {} sample(s) whose stamp repeats or goes backwards.",
     "stamp_jumps": f"Left out {{}} sample(s) whose stamp is more than {JUMP} s from the one before.",
     "spikes": "Left out {} sample(s) that leap away from their neighbours.",
-    "clipped": "Left out {} sample(s) that are stuck at the sensor's limit. Set the sensor to a wider range.",
+    "clipped": "{} sample(s) have a channel that is stuck at the sensor's limit. Set the sensor to a wider range.",
 }
 
 
 def counts(screen: Screen) -> dict[str, int]:
-    """How many samples got each verdict. The first sample after a restart is used, and counted under `restarts`."""
-    return dict(zip(VERDICTS, screen.counts.tolist(), strict=True))
+    """How many samples got each verdict. The first sample after a restart is used, and counted under `restarts`.
+
+    A `clipped` sample is used too, and so is also counted as `accepted`.
+    """
+    return dict(zip(VERDICTS, screen.counts.tolist(), strict=True), clipped=int(screen.state.clipped))
 
 
 def figures(screen: Screen) -> dict[str, Any]:
     """In SI units; None where the samples do not tell. Noise is per sample and axis, and like bias is taken at rest."""
     s, vectors = screen.survey
-    first, freedom = vectors[FIRST_ACCEL : FIRST_ACCEL + 3], 3 * int(s.rest_samples)
+    first, freedom = vectors[FIRST_ACCEL : FIRST_ACCEL + 3], 3 * int(s.rest_changes or s.rest_samples)
     axis = int(abs(first).argmax())
     return {
         "rate_hz": float(1.0 / s.usual) if s.steps else None,
         "jitter_s": math.sqrt(s.jitter / s.steps) if s.steps else None,
         "gaps": int(s.gaps),
         "longest_gap_s": float(s.longest_gap),
+        "bursts": int(screen.clock.state.bursts),
+        "longest_delay_s": float(screen.clock.state.longest_delay),
+        "repeated": int(screen.readings.state.repeated),
         "rests": int(s.rests),
         "rest_s": float(s.rest_time),
         "gyro_bias": (vectors[REST_GYRO : REST_GYRO + 3] / s.rest_samples).tolist() if s.rest_samples else None,
@@ -49,9 +56,14 @@ def warnings(screen: Screen) -> list[str]:
     if counted["out_of_order"] + counted["stamp_jumps"] > max(counted["accepted"], FIRST_SAMPLES):
         stuck = "Every stamp is zero" if screen.state.last == 0.0 and not s.steps else "Most stamps are unusable"
         found.append(f"{stuck}. If the samples are evenly spaced, set `rate` to their rate in Hz.")
-    elif s.hurried > 0.25 * s.steps + FIRST_SAMPLES:
+    elif (clock := screen.clock.state).bursts:
         found.append(
-            f"The stamps come in bursts, as if taken on arrival. Set `rate`, which is about {1 / s.usual:.4g}."
+            f"The stamps come in bursts, as if taken on arrival, up to {clock.longest_delay:.3f} s late. "
+            "The samples are timed by a clock fitted to them."
+        )
+    if (freeze := screen.readings.state.longest_freeze) > FROZEN:
+        found.append(
+            f"The sensor was frozen: all six values stayed the same for {freeze:.1f} s. Check it and its driver."
         )
     if s.gaps:
         found.append(

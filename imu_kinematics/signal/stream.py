@@ -1,11 +1,11 @@
 """The path that samples take to any estimator, from a node or from a file."""
 
 from collections.abc import Iterator
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..data import GRAVITY, Recording
+from ..data import GRAVITY, Array, Recording
 from ..errors import InputError
 from ..parameters.settings import Settings
 from . import findings
@@ -14,6 +14,13 @@ from .screening import RESTART, new_screen, screen_samples
 
 Piece = TypeVar("Piece")
 _UNIT_CHECKS = 10  # samples between two looks at the units, when they come one by one
+
+
+class Stretch(NamedTuple):
+    """Usable samples on one clock."""
+
+    samples: Recording  # in SI, at the strictly rising times at which the sensor took them
+    stamps: Array  # their own, which results carry
 
 
 class Stream:
@@ -59,7 +66,7 @@ class Stream:
 
     def screened(self, recording: Recording) -> list[Recording]:
         """A whole recording as a method would be given it: a stretch for each clock."""
-        return self._required(list(self._stretches(recording)))
+        return self._required([stretch.samples for stretch in self._stretches(recording)])
 
     def _rehearse(self, recording: Recording) -> None:
         """Run everything that live samples may need."""
@@ -71,23 +78,24 @@ class Stream:
     def _start_screening(self) -> None:
         self._screen, self._unchecked = new_screen(self.settings["rate"], self._LEAST_SPIKE), 0
 
-    def _stretches(self, given: Recording) -> Iterator[Recording]:
-        """The usable samples in SI, in stretches of rising stamps. The method is restarted before each new clock."""
+    def _stretches(self, given: Recording) -> Iterator[Stretch]:
+        """The usable samples. The method is restarted before each new clock."""
         samples = _checked(given.time, given.accel, given.gyro)
-        verdicts = np.empty(len(samples), np.int8)
-        sound = screen_samples(self._screen, samples.time, samples.accel, samples.gyro, self.scales(given), verdicts)
+        stamps, accel, gyro = samples.time, samples.accel, samples.gyro
+        verdicts, time = np.empty(len(stamps), np.int8), np.empty(len(stamps))
+        sound = screen_samples(self._screen, stamps, accel, gyro, self.scales(given), verdicts, time)
         self._unchecked += len(verdicts)
         if self._unchecked >= _UNIT_CHECKS:
             self._check_units(given)
         if sound:
-            yield from [samples] if len(samples) else []
+            yield from [Stretch(Recording(time, accel, gyro), stamps)] if len(stamps) else []
             return
         usable = np.flatnonzero(verdicts <= RESTART)
         for rows in np.split(usable, np.flatnonzero(verdicts[usable] == RESTART)):
             if len(rows):
                 if verdicts[rows[0]] == RESTART:
                     self._restart()
-                yield Recording(samples.time[rows], samples.accel[rows], samples.gyro[rows])
+                yield Stretch(Recording(time[rows], accel[rows], gyro[rows]), stamps[rows])
 
     def _check_units(self, given: Recording) -> None:
         accel, gyro = (

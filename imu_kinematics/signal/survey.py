@@ -26,21 +26,21 @@ class Survey(NamedTuple):
 
 
 def new_survey() -> Survey:
-    counts = "samples steps hurried gaps window_samples rest_samples rests".split()
+    counts = "samples steps gaps window_samples window_changes rest_samples rest_changes rests".split()
     sums = "first_norm duration jitter usual longest_gap window accel_squares gyro_squares quiet rest_time".split()
     sums += "accel_noise gyro_noise turned seen_to_turn".split()
     return Survey(record(**dict.fromkeys(counts, 0), **dict.fromkeys(sums, 0.0)), np.zeros(18))
 
 
 @kernel
-def _time_step(s: Record, dt: float) -> None:
-    if dt > GAP + 3.0 * s.usual and s.steps > 0:
+def _time_step(s: Record, dt: float, stamp_step: float) -> None:
+    longest = GAP + 3.0 * s.usual if s.steps else math.inf
+    if dt > longest:
         s.gaps, s.longest_gap = s.gaps + 1, max(s.longest_gap, dt)
     else:
         s.steps, s.duration = s.steps + 1, s.duration + dt
         s.usual = s.duration / s.steps
-        s.jitter += (dt - s.usual) ** 2
-        s.hurried += 1 if dt < 0.2 * s.usual else 0
+        s.jitter += (stamp_step - s.usual) ** 2 if stamp_step <= longest else 0.0
 
 
 @kernel
@@ -52,26 +52,30 @@ def _close_window(s: Record, vectors: Array) -> None:
     tilting = norm(cross(gyro, accel)) / size
     if tilting > _TURNING and s.turned < ENOUGH_TURNING and s.samples > n:
         s.turned, s.seen_to_turn = s.turned + min(tilting * s.window, 1.0), s.seen_to_turn + change / size
-    steady = norm(subtract(gyro, vector(vectors, LAST_GYRO))) < _STEADY + 4.0 * math.sqrt(gyro_scatter) / n
-    if steady and change < _QUIET_ACCEL + 4.0 * math.sqrt(accel_scatter) / n and norm(gyro) < _QUIET_GYRO:
+    fresh = max(s.window_changes, 1)
+    steady = norm(subtract(gyro, vector(vectors, LAST_GYRO))) < _STEADY + 4.0 * math.sqrt(gyro_scatter) / fresh
+    if steady and change < _QUIET_ACCEL + 4.0 * math.sqrt(accel_scatter) / fresh and norm(gyro) < _QUIET_GYRO:
         s.rests += 1 if s.quiet < _SHORTEST_REST <= s.quiet + s.window else 0
         s.quiet += s.window
     else:
         s.quiet = 0.0
     if s.quiet >= _SHORTEST_REST:
         s.rest_time, s.rest_samples = s.rest_time + s.window, s.rest_samples + n
+        s.rest_changes += s.window_changes
         s.accel_noise, s.gyro_noise = s.accel_noise + accel_scatter, s.gyro_noise + gyro_scatter
         store(vectors, REST_GYRO, add(vector(vectors, REST_GYRO), vector(vectors, GYRO_SUM)))
     store(vectors, LAST_ACCEL, accel)
     store(vectors, LAST_GYRO, gyro)
     store(vectors, ACCEL_SUM, ZERO)
     store(vectors, GYRO_SUM, ZERO)
-    s.window, s.window_samples, s.accel_squares, s.gyro_squares = 0.0, 0, 0.0, 0.0
+    s.window, s.window_samples, s.window_changes, s.accel_squares, s.gyro_squares = 0.0, 0, 0, 0.0, 0.0
 
 
 @kernel
-def survey_sample(survey: Survey, dt: float, accel: Vector, gyro: Vector, last: Array) -> None:
-    """A sample that came `dt` after the `last`; NaN for the first on a clock. Noise is from their difference."""
+def survey_sample(
+    survey: Survey, dt: float, stamp_step: float, accel: Vector, gyro: Vector, last: Array, fresh: bool
+) -> None:
+    """A sample taken `dt` after the `last`; NaN for the first on a clock. Noise is from their difference, if any."""
     s, vectors = survey
     if s.samples < FIRST_SAMPLES:
         s.first_norm += norm(accel)
@@ -80,7 +84,8 @@ def survey_sample(survey: Survey, dt: float, accel: Vector, gyro: Vector, last: 
     store(vectors, ACCEL_SUM, add(vector(vectors, ACCEL_SUM), accel))
     store(vectors, GYRO_SUM, add(vector(vectors, GYRO_SUM), gyro))
     if dt > 0.0:
-        _time_step(s, dt)
+        _time_step(s, dt, stamp_step)
+        s.window_changes += 1 if fresh else 0
         jolt, whirl = subtract(accel, vector(last, 0)), subtract(gyro, vector(last, 3))
         s.accel_squares, s.gyro_squares = s.accel_squares + dot(jolt, jolt), s.gyro_squares + dot(whirl, whirl)
         s.window += min(dt, GAP)

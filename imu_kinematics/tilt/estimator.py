@@ -35,8 +35,8 @@ class TiltEstimator(Stream):
     def feed(self, samples: Recording, smooth: bool = False) -> list[Attitude]:
         """Take in further samples; returns a piece for each stretch of usable ones."""
         return [
-            Attitude(part.time, *(self._method.smooth(part) if smooth else self._method.process(part)))
-            for part in self._stretches(samples)
+            Attitude(stamps, *(self._method.smooth(part) if smooth else self._method.process(part)))
+            for part, stamps in self._stretches(samples)
         ]
 
     def run(self, recording: Recording, *, smooth: bool = False) -> Attitude:

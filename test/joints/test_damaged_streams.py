@@ -1,5 +1,7 @@
 """Streams as users bring them, through the path that all estimators share."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -43,13 +45,26 @@ def test_the_remedies_give_the_clean_result(estimator, squats):
     np.testing.assert_allclose(estimate.position, estimator.run(recording).position, atol=1e-4)
 
 
-def test_stamps_in_bursts_name_the_rate_which_mends_them(estimator, squats):
+@pytest.mark.parametrize("rate", [None, 100])
+def test_stamps_in_bursts_need_no_setting(squats, rate):
     recording, truth = squats
     k = np.arange(len(recording))
     bursts = Recording(k // 4 * 0.04 + k % 4 * 1e-4, recording.accel, recording.gyro)
-    estimator.run(bursts)
-    assert any("`rate`, which is about 100" in warning for warning in estimator.warnings)
-    assert error(Estimator({"rate": 100}).run(bursts), truth) < 1.0
+    estimate = Estimator({"rate": rate}).run(bursts)
+    np.testing.assert_allclose(estimate.time, recording.time if rate else bursts.time, rtol=0, atol=1e-9)
+    assert error(replace(estimate, time=recording.time), truth) < 1.0
+
+
+@pytest.mark.parametrize("method", ["filter", "wflc", "fourier"])
+def test_rows_keep_their_stamps_through_bursts_and_a_restart_live_as_in_batch(squats, method):
+    rows, estimator = np.r_[:700, :300], Estimator({"method": method})
+    stamps = (rows // 4 * 0.04 + rows % 4 * 1e-4).tolist()
+    samples = (stamps, squats[0].accel[rows], squats[0].gyro[rows])
+    batch = estimator.run(Recording(*samples))
+    estimator.reset()
+    states = [state for sample in zip(*samples, strict=True) for state in estimator.feed(*sample)] + estimator.flush()
+    assert [state.time for state in states] == batch.time.tolist() == stamps[:700] + stamps[701:]
+    np.testing.assert_array_equal([state.position for state in states], batch.position)
 
 
 @pytest.mark.parametrize(
@@ -69,6 +84,7 @@ def test_clipping_is_counted_and_later_estimates_are_unharmed():
     gyro = recording.gyro.copy()
     gyro[500:510, 1] = 4.0
     assert error(estimator.run(Recording(recording.time, recording.accel, gyro)), truth, since=12.0) < 3.2
+    assert estimator.counts["accepted"] == len(recording) - 1  # the leap to the limit is a spike
     assert estimator.counts["clipped"] >= 5 and any("wider range" in warning for warning in estimator.warnings)
 
 

@@ -1,0 +1,118 @@
+"""What the values of a sample say about it: repeated, frozen, a spike, or clipped."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..data import Array
+from ..geometry import Vector, dot, store, subtract, vector
+from ..jit import kernel
+from ..record import Record, record
+
+FROZEN = 1.0  # s; a noisy sensor never gives the same six values for so long
+_NOISY = 1 / 3  # of the changes that undo the one before: 2/3 or more in white noise, hardly any in a smooth signal
+_RECENT = 0.05  # the weight of a sample in a running mean
+_SPIKE = 15.0  # times the usual change from one sample to the next
+_BRISK = 0.015  # s; over longer steps, real changes are larger
+_LEAST_RANGE = (15.0, 2.0)  # m/s^2 and rad/s: no sensor saturates below these
+_CHANCE_REPEATS = 2  # of one value, by noise or by a driver that polls; more are the signal's own
+_LONGEST_CLIP = 0.3  # s; longer is a steady reading
+
+
+class Readings(NamedTuple):
+    state: Record
+    last: Array  # (6,) the last sample that was used
+    change: Array  # (6,) the last difference between two that were
+    leap: Array  # (6,) the last sample that looked like a spike
+    highest: Array  # (6,) the largest magnitude so far
+
+
+def new_readings(least_spike: tuple[float, float]) -> Readings:
+    state = record(
+        least_accel_spike=least_spike[0],
+        least_gyro_spike=least_spike[1],
+        accel_change=0.0,  # mean squares from sample to sample
+        gyro_change=0.0,
+        odd=0,  # samples in a row that looked like spikes
+        leap_repeats=0,
+        stuck=0,  # samples in a row with a channel that stayed at its highest
+        varied=math.nan,  # when there last was none
+        reversals=0.0,  # the share of recent changes that undid the one before
+        unchanged=0.0,  # s for which the last reading has been repeated
+        longest_freeze=0.0,
+        repeated=0,
+    )
+    return Readings(state, np.zeros(6), np.zeros(6), np.zeros(6), np.zeros(6))
+
+
+@kernel
+def equals(reading: Array, accel: Vector, gyro: Vector) -> bool:
+    return accel == vector(reading, 0) and gyro == vector(reading, 3)
+
+
+@kernel
+def is_spike(readings: Readings, step: float, accel: Vector, gyro: Vector) -> bool:
+    """Whether this new reading alone leaps from the last. If the next one does too, the change is real."""
+    s = readings.state
+    if s.odd == 1 and equals(readings.leap, accel, gyro) and s.leap_repeats < _CHANCE_REPEATS:
+        s.leap_repeats += 1
+        return True
+    jolt, whirl = subtract(accel, vector(readings.last, 0)), subtract(gyro, vector(readings.last, 3))
+    a, w = dot(jolt, jolt), dot(whirl, whirl)
+    slow = max((step + min(s.unchanged, step)) / _BRISK, 1.0)
+    odd = a > max((slow * s.least_accel_spike) ** 2, _SPIKE**2 * s.accel_change)
+    odd = odd or w > max((slow * s.least_gyro_spike) ** 2, _SPIKE**2 * s.gyro_change)
+    s.odd = s.odd + 1 if odd else 0
+    if s.odd == 1:
+        s.leap_repeats = 0
+        store(readings.leap, 0, accel)
+        store(readings.leap, 3, gyro)
+    else:
+        s.accel_change += _RECENT * (a - s.accel_change)
+        s.gyro_change += _RECENT * (w - s.gyro_change)
+    return s.odd == 1
+
+
+@kernel
+def restore_leap(readings: Readings, span: float, period: float, values: Array, first: int) -> None:
+    """Where the leap that was left out began a real jerk, add what the integral lacks to the sample after it.
+
+    `values` are one sensor's, `first` is its place in a reading, and `span` is the time since the last reading.
+    """
+    leap, last, now = vector(readings.leap, first), vector(readings.last, first), vector(values, 0)
+    to_last, to_now = subtract(leap, last), subtract(leap, now)
+    if dot(to_now, to_now) < dot(to_last, to_last) and span > period:
+        for i in range(3):
+            values[i] += (to_now[i] + (now[i] - last[i]) * period / span) * span / (span + period)
+
+
+@kernel
+def is_clipped(readings: Readings, time: float, accel: Vector, gyro: Vector) -> bool:
+    """Whether a channel of this new reading is stuck at the largest value that it has shown."""
+    stuck = False
+    for i, value in enumerate((*accel, *gyro)):
+        if abs(value) >= readings.highest[i] and abs(value) > _LEAST_RANGE[i // 3]:
+            readings.highest[i], stuck = abs(value), stuck or value == readings.last[i]
+    s = readings.state
+    s.varied, s.stuck = (s.varied, s.stuck + 1) if stuck else (time, 0)
+    return s.stuck > _CHANCE_REPEATS and time - s.varied < _LONGEST_CLIP
+
+
+@kernel
+def note_repeat(readings: Readings, step: float) -> None:
+    s = readings.state
+    s.repeated, s.unchanged, s.odd = s.repeated + 1, s.unchanged + step, 0
+    if s.reversals > _NOISY:
+        s.longest_freeze = max(s.longest_freeze, s.unchanged)
+
+
+@kernel
+def note_change(readings: Readings, accel: Vector, gyro: Vector) -> None:
+    s, along = readings.state, 0.0
+    for i, value in enumerate((*accel, *gyro)):
+        change = value - readings.last[i]
+        along += change * readings.change[i]
+        readings.last[i], readings.change[i] = value, change
+    s.reversals += _RECENT * ((1.0 if along < 0.0 else 0.0) - s.reversals)
+    s.unchanged = 0.0
