@@ -118,9 +118,11 @@ def _preset_with(names: tuple[str, ...]) -> "Body | None":
     from ..model.body import load_body
     from ..model.presets import PRESETS
 
-    return next(
-        (load_body({"model": key}) for key, preset in PRESETS.items() if set(preset.joints) == set(names)), None
-    )
+    for key, preset in PRESETS.items():
+        for joints, planted in ((preset.joints, ()), (preset.planted_joints, preset.feet)):
+            if joints and set(joints) == set(names):
+                return load_body({"model": key, "planted": planted})
+    return None
 
 
 def _enforce(max_rmsd: float, scores: "dict[str, JointScore]", prismatic: set[str]) -> None:

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..parameters.settings import group
 from .chain import Chain
 from .description import expand_description, read_description
+from .footing import Footing
 from .frames import WORLD, Frames, Transform
 from .ground import stand
 from .path import build_chain, check_paths, driving_joints
@@ -54,6 +55,7 @@ class Body:
     names: tuple[str, ...]
     start: Mapping[str, float]
     legs: tuple[Chain, ...]
+    footing: Footing
     frames: Frames
     preset: str | None
     subject: Subject | None
@@ -62,6 +64,11 @@ class Body:
     def chain(self) -> Chain:
         """The first leg, which with `base_link` is the only one."""
         return self.legs[0]
+
+    @property
+    def serial(self) -> bool:
+        """Whether `chain` says all: there is one still link, and it does not turn."""
+        return len(self.legs) == 1 and self.contact == "sole"
 
     @property
     def description(self) -> str:
@@ -74,8 +81,12 @@ class Body:
         return {name: joint.position(independent) for name, joint in self.robot.joints.items() if joint.moves}
 
     def transforms(self, q: Array) -> list[Transform]:
-        """The moving joints' transforms, and the one from `world` that keeps `base_link` still."""
+        """The moving joints' transforms, and the one from `world` that keeps the still links in place."""
         return self.frames.moving(self._independent(q))
+
+    def anchored_transforms(self, q: Array) -> tuple[list[Transform], Transform]:
+        """What `transforms` gives, and the pose of `world` in `base_link`, which varies if that is a point foot."""
+        return self.frames.anchored(self._independent(q))
 
     def static_transforms(self) -> list[Transform]:
         """The fixed joints' transforms."""
@@ -83,6 +94,18 @@ class Body:
 
     def _independent(self, q: Array) -> dict[str, float]:
         return {**self.start, **dict(zip(self.names, map(float, q), strict=True))}
+
+
+def require_serial(body: Body, method: str) -> None:
+    """Refuse planted feet for a joint method that knows only one chain."""
+    if body.serial:
+        return
+    one_leg = f", or replace `planted` by `base_link: {body.base_link}` and name that leg's joints in `joints`"
+    raise InputError(
+        f"The method `{method}` follows one chain from a link that neither moves nor turns, so it cannot serve "
+        + ("several planted links" if body.contact == "sole" else "point feet")
+        + f". Set method to `filter`{one_leg if body.contact == 'sole' else ''}."
+    )
 
 
 def load_body(settings: Mapping[str, Any], description: str | None = None) -> Body:
@@ -107,6 +130,7 @@ def load_body(settings: Mapping[str, Any], description: str | None = None) -> Bo
     else:
         contact, feet = "sole", _base_pose(robot, still[0], settings.get("base_rpy"))[None]
     sensor = pose_matrix(*(_ZERO if settings.get(key) is None else settings[key] for key in ("imu_xyz", "imu_rpy")))
+    footing = Footing(robot, still, feet, contact, start)
     return Body(
         describe=describe,
         robot=robot,
@@ -119,7 +143,8 @@ def load_body(settings: Mapping[str, Any], description: str | None = None) -> Bo
         legs=tuple(
             build_chain(robot, path, names, start, foot, sensor) for path, foot in zip(paths, feet, strict=True)
         ),
-        frames=Frames(robot, still[0], feet[0], names, start),
+        footing=footing,
+        frames=Frames(robot, footing, names, start),
         preset=model if preset else None,
         subject=subject,
     )

@@ -1,4 +1,4 @@
-"""The tree's transforms for TF, placed so that one link stands still."""
+"""The tree's transforms for TF, placed so that the still links stay in place."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -8,7 +8,8 @@ import numpy as np
 from transforms3d.quaternions import qmult
 
 from ..data import Array
-from .robot import Joint, Robot, path_pose
+from .footing import Footing
+from .robot import Joint, Robot
 from .rotations import quaternion
 
 WORLD = "world"
@@ -49,10 +50,8 @@ class Frames:
     If another link is, the outer frame is called `world_origin`.
     """
 
-    def __init__(
-        self, robot: Robot, base_link: str, base: Array, estimated: Collection[str], start: Mapping[str, float]
-    ) -> None:
-        self._root, self.base, self._to_root = robot.root, base, robot.path(base_link, robot.root)
+    def __init__(self, robot: Robot, footing: Footing, estimated: Collection[str], start: Mapping[str, float]) -> None:
+        self._root, self._footing = robot.root, footing
         self._root_is_world = robot.root.lstrip("/") == WORLD
         self._world = f"{WORLD}_origin" if WORLD in robot.links else WORLD
         self._placed = [joint for joint in robot.joints.values() if self._root_is_world and joint.parent == robot.root]
@@ -64,7 +63,16 @@ class Frames:
 
     def moving(self, independent: Mapping[str, float]) -> list[Transform]:
         """All transforms but the static ones, given the positions of the independent joints."""
-        root = self.base @ path_pose(self._to_root, independent)
+        return self._moving(independent, self._footing.place(independent)[0])
+
+    def anchored(self, independent: Mapping[str, float]) -> tuple[list[Transform], Transform]:
+        """What `moving` gives, and the outermost frame's pose in the first still link."""
+        root, link = self._footing.place(independent)
+        outermost = self._root if self._root_is_world else self._world
+        anchor = _transform(self._footing.links[0], outermost, np.asarray(np.linalg.inv(link), dtype=float))
+        return self._moving(independent, root), anchor
+
+    def _moving(self, independent: Mapping[str, float], root: Array) -> list[Transform]:
         if self._root_is_world:
             placed = [self._across(joint, independent, root) for joint in self._placed]
         else:

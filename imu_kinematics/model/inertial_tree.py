@@ -30,14 +30,16 @@ class Tree(NamedTuple):
 
 
 def inertial_tree(body: Body) -> Tree:
-    """Raises InputError for a model without masses."""
+    """Raises InputError for a model without masses, or one that does not hang from a single still link."""
+    if not body.serial:
+        raise InputError(_why_not_planted(body))
     crossings: dict[str, list[tuple[Crossing, str]]] = defaultdict(list)
     for joint in body.robot.joints.values():
         crossings[joint.parent].append((Crossing(joint, True), joint.child))
         crossings[joint.child].append((Crossing(joint, False), joint.parent))
     joints = [(0, np.eye(3), np.zeros(3), np.zeros(3), False, 0, 0.0, 0.0)]
     parts: list[list[Inertial]] = [[]]
-    waiting: list[tuple[str, int, NDArray]] = [(body.base_link, 0, body.frames.base)]
+    waiting: list[tuple[str, int, NDArray]] = [(body.base_link, 0, body.footing.poses[0])]
     seen = {body.base_link}
     while waiting:
         link, index, pose = waiting.pop()  # the link's pose in the frame of its rigid body
@@ -59,6 +61,19 @@ def inertial_tree(body: Body) -> Tree:
         raise InputError("Forces need masses, and no moving link of this model has an <inertial> element. Add them.")
     columns: list = [np.array(column) for column in (*zip(*joints, strict=True), *zip(*rigid, strict=True))]
     return Tree._make([*columns, float(sum(each.mass for each in rigid))])
+
+
+def _why_not_planted(body: Body) -> str:
+    if body.contact == "point":
+        return (
+            "Forces and torques need one link that neither moves nor turns, and point feet give none: one IMU cannot "
+            "tell how they share the load. Estimate the joints alone: `estimate`, or the node without publish_kinetics."
+        )
+    return (
+        "Forces and torques need one link that carries the robot: one IMU cannot tell how several planted feet share "
+        f"the load. Replace `planted` by `base_link: {body.base_link}`, with that leg's joints in `joints`. A leg that "
+        "mimics it in the URDF is then included."
+    )
 
 
 def _combined(parts: list[Inertial]) -> Inertial:

@@ -10,6 +10,7 @@ class Preset:
     """A file in urdf/, and the defaults of the parameters with the same names. A `human` one takes `subject.*`.
 
     Attributes:
+        feet: What `planted` names for the model to stand on all its feet.
         planted_joints: The default of `joints` with `planted`, where it differs.
         twins: Joints that mimic those of the other leg. With `planted` they move freely, and only start alike.
     """
@@ -20,6 +21,7 @@ class Preset:
     joints: tuple[str, ...]
     initial_positions: Mapping[str, float]
     human: bool = False
+    feet: tuple[str, ...] = ()
     planted_joints: tuple[str, ...] = ()
     twins: Mapping[str, str] = field(default_factory=dict)
 
@@ -40,6 +42,7 @@ PRESETS = {
             "left_elbow": math.radians(-70),
             "right_elbow": math.radians(-70),
         },
+        feet=("left_sole", "right_sole"),
         planted_joints=tuple(f"{side}_{joint}" for side in ("left", "right") for joint in _HOAP3_LEG),
         twins={f"right_{joint}": f"left_{joint}" for joint in ("ankle_pitch", "knee", "hip_pitch")},
     ),

@@ -48,7 +48,7 @@ class EstimatorNode(BaseNode):
         self._background: Background | None = None
         self._flushed = False
         self._counter = RepetitionCounter()
-        if "base_link" in given and not given.keys() & {"model", "robot_description"}:
+        if given.keys() & {"base_link", "planted"} and not given.keys() & {"model", "robot_description"}:
             self._description_topic = self.listen(String, "robot_description", self._on_description, qos.latched())
         else:
             self._start(settings["robot_description"])
@@ -79,8 +79,8 @@ class EstimatorNode(BaseNode):
 
     def _start(self, description: str | None) -> None:
         estimator = self._estimator = Estimator(self._given, robot_description=description)
+        self._kinetics = KineticsPublisher(self, estimator.body) if self._with_kinetics else None  # may refuse it
         self.compile(estimator.compile)
-        self._kinetics = KineticsPublisher(self, estimator.body) if self._with_kinetics else None
         self._update = estimator.update
         self._joints = self.create_publisher(JointState, topics.ESTIMATE, qos.outgoing())
         self._stddev = self.create_publisher(JointState, topics.STDDEV, qos.outgoing())

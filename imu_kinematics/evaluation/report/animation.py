@@ -29,14 +29,15 @@ def body_animation(body: Body, trajectory: Trajectory) -> dict[str, Any]:
     ends = [(k, part.centre) for k, (name, part) in enumerate(robot.links.items()) if part and name not in parents]
     lines = [(links.index(joint.parent), links.index(joint.child)) for joint in robot.joints.values()]
     lines += [(k, len(links) + number) for number, (k, _) in enumerate(ends)]
-    paths = [robot.path(body.base_link, link) for link in links]
+    paths = [robot.path(robot.root, link) for link in links]
     steps = sorted((len(path), k, path[-1]) for k, path in enumerate(paths) if path)
 
     def points(row: int) -> list[Array]:
         given = zip(trajectory.names, np.nan_to_num(trajectory.position[row]).tolist(), strict=True)
-        joints, poses = {**body.start, **dict(given)}, {body.base_link: body.frames.base}
+        joints = {**body.start, **dict(given)}
+        poses = {robot.root: body.footing.place(joints)[0]}
         for _, k, step in steps:
-            poses[links[k]] = poses[step.joint.parent if step.forward else step.joint.child] @ path_pose([step], joints)
+            poses[links[k]] = poses[step.joint.parent] @ path_pose([step], joints)
         return [poses[link][:3, 3] for link in links] + [poses[links[k]][:3] @ [*(2 * c), 1.0] for k, c in ends]
 
     return _frames(trajectory.time, lines, points)

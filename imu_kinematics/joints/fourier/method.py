@@ -7,7 +7,7 @@ import numpy as np
 
 from ...data import Recording, Trajectory
 from ...errors import InputError
-from ...model.body import Body
+from ...model.body import Body, require_serial
 from ...model.mounting import mounted
 from ...parameters.knob import Knob
 from .fitting import Fitter
@@ -21,6 +21,7 @@ class FourierMethod:
     """Rows come when their cycle has ended; see docs/methods/fourier.md."""
 
     def __init__(self, body: Body, settings: Mapping[str, Any]) -> None:
+        require_serial(body, "fourier")
         if body.chain.prismatic.all():
             raise InputError(
                 "The method `fourier` finds cycles with the gyroscope, but no joint of this chain turns the sensor. "

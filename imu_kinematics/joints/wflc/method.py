@@ -7,7 +7,7 @@ import numpy as np
 
 from ...data import GRAVITY, Array, Recording, Trajectory
 from ...errors import unknown_name
-from ...model.body import Body
+from ...model.body import Body, require_serial
 from ...model.mounting import mounted
 from ...parameters.knob import Knob
 from ...parameters.settings import group
@@ -27,6 +27,7 @@ class WflcMethod:
     """Periodic squats in a vertical plane; see docs/methods/wflc.md."""
 
     def __init__(self, body: Body, settings: Mapping[str, Any]) -> None:
+        require_serial(body, "wflc")
         find_plane(body.chain)
         weights = group(settings, "wflc.weights")
         for name in weights.keys() - set(body.names):
