@@ -8,6 +8,7 @@ from tempfile import mkdtemp
 import click
 
 from ..ros.main import require_ros
+from ..simulation.parameters import MOVEMENTS
 from .options import load_settings, write_report
 
 _DURATION = 30.0  # s
@@ -16,28 +17,37 @@ _PAPER_RMSD = {"ankle": 1.0, "knee": 1.4, "hip": 1.3}
 
 
 @click.command("demo")
-def command() -> None:
-    """Let a simulated HOAP-3 squat through the ROS 2 nodes, and score it.
+@click.option(
+    "--movement",
+    type=click.Choice(list(MOVEMENTS)),
+    default="squat",
+    show_default=True,
+    help="What the robot does. With dance, all twelve leg joints move in 3D.",
+)
+def command(movement: str) -> None:
+    """Let a simulated HOAP-3 move through the ROS 2 nodes, and score it.
 
     The player, the estimator and the comparison run as processes, on the loopback interface and in a ROS domain of
     their own.
     """
     require_ros()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the nodes end with us
-    click.echo(f"Playing {_DURATION:g} s of simulated HOAP-3 squats through three ROS 2 nodes.")
+    played = "squats" if movement == "squat" else f"movement ({movement})"
+    click.echo(f"Playing {_DURATION:g} s of simulated HOAP-3 {played} through three ROS 2 nodes.")
     click.echo("The first run also compiles the kernels, which can take a minute.")
 
     from ..evaluation.tables import score_table
     from ..model.resources import share_folder
     from ..ros.demo import run_demo
 
-    config = share_folder("config") / "hoap3.yaml"
-    scores, estimate, reference = run_demo(config, _DURATION)
+    config = share_folder("config") / ("hoap3_legs.yaml" if movement == "dance" else "hoap3.yaml")
+    scores, estimate, reference = run_demo(config, _DURATION, movement)
     click.echo(f"\n{score_table(scores)}\n")
-    click.echo("RMSD, deg   here (simulated)   2013 paper (real HOAP-3)")
-    for joint, published in _PAPER_RMSD.items():
-        ours = next(score.rmsd for name, score in scores.items() if joint in name.lower())
-        click.echo(f"{joint:9}   {math.degrees(ours):16.2f}   {published:24.1f}")
+    if movement == "squat":  # the paper's movement
+        click.echo("RMSD, deg   here (simulated)   2013 paper (real HOAP-3)")
+        for joint, published in _PAPER_RMSD.items():
+            ours = next(score.rmsd for name, score in scores.items() if joint in name.lower())
+            click.echo(f"{joint:9}   {math.degrees(ours):16.2f}   {published:24.1f}")
     click.echo("A simulation is the easier task: its links are rigid, and its model is exact.")
 
     from ..evaluation.plot import plot_comparison

@@ -30,7 +30,7 @@ _QUIET = 1.0  # s without a message, after the player has ended
 _TIMEOUT = 300.0  # s, of which a first start spends some on compiling
 
 
-def run_demo(config: Path, duration: float) -> tuple[dict[str, JointScore], Trajectory, Trajectory]:
+def run_demo(config: Path, duration: float, movement: str) -> tuple[dict[str, JointScore], Trajectory, Trajectory]:
     """The comparison node's scores, and the estimate and the reference that it matched."""
     isolate()
     namespace = f"/demo_{os.getpid()}"
@@ -41,6 +41,7 @@ def run_demo(config: Path, duration: float) -> tuple[dict[str, JointScore], Traj
             "comparison_node": {"results_file": str(results)} | reliable(namespace, topics.ESTIMATE, topics.REFERENCE),
             "player_node": {
                 "config": str(config),
+                "movement": movement,
                 "duration": duration,
                 "speed": _SPEED,
                 "wait_for": [topics.IMU, topics.REFERENCE],

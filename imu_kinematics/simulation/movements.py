@@ -2,18 +2,24 @@
 
 from collections.abc import Callable, Iterator
 from itertools import chain as concatenate
-from itertools import cycle
+from itertools import cycle, pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebder, chebval
+from numpy.typing import NDArray
 
 from ..data import Array
 from ..model.body import Body
-from .poses import sway_ends, turning_pose, within_limits
+from .planted_poses import PlantedPoses
+from .poses import ChainPoses
 
 REST = 2.0
 """How long every movement stands still at first, s."""
 
+_DANCE = 0.3  # rad: how far each joint may stray from the squat
+
+Poses: TypeAlias = ChainPoses | PlantedPoses
 Moves: TypeAlias = Iterator[tuple[float, Array]]  # endless: how long each takes, and the pose where it stops
 Profile: TypeAlias = Callable[[Array], tuple[Array, Array, Array]]  # from 0 to 1 over [0, 1], with two derivatives
 
@@ -26,27 +32,48 @@ class Motion(NamedTuple):
     acceleration: Array
 
 
-def _squat(body: Body, _: np.random.Generator) -> Moves:
+def _squat(poses: Poses, _: np.random.Generator) -> Moves:
     """Equal repetitions at 0.5 Hz."""
-    return cycle([(1.0, turning_pose(body)), (1.0, body.chain.start)])
+    return cycle([(1.0, poses.turning()), (1.0, poses.chain.start)])
 
 
-def _irregular(body: Body, random: np.random.Generator) -> Moves:
+def _irregular(poses: Poses, random: np.random.Generator) -> Moves:
     """Repetitions that differ in depth, pace and each joint's share, some with a hold at the bottom or a pause."""
-    chain = body.chain
-    bend = turning_pose(body) - chain.start
+    start = poses.chain.start
+    bend = poses.turning() - start
     while True:
         share = random.uniform(0.5, 1.2) * random.uniform(0.9, 1.1, len(bend))
-        for pose, waits in ((within_limits(chain, chain.start + share * bend), 0.3), (chain.start, 0.5)):
+        for pose, waits in ((poses.nearest(start + share * bend), 0.3), (start, 0.5)):
             yield random.uniform(0.8, 1.8), pose
             if random.random() < waits:
                 yield random.uniform(0.5, 2.5), pose
 
 
-def _sway(body: Body, _: np.random.Generator) -> Moves:
+def _sway(poses: Poses, _: np.random.Generator) -> Moves:
     """To both sides of the start pose at 0.4 Hz."""
-    one_side, other_side = sway_ends(body.chain)
+    one_side, other_side = poses.sway()
     return concatenate([(1.0, one_side)], cycle([(1.25, other_side), (1.25, one_side)]))
+
+
+def _dance(poses: Poses, random: np.random.Generator) -> Moves:
+    """From one random pose around a squat's bottom to the next, often with a pause, and home after two to four.
+
+    The knees, which are the joints that a squat bends most, keep at least half of that bend.
+    """
+    start = poses.chain.start
+    bend = poses.turning() - start
+    travel = np.abs(bend) / poses.unit
+    knees = travel > 0.8 * travel.max()
+    least, most = np.sort([start + 0.5 * bend, start + 1.4 * bend], axis=0)
+    bounds = np.where(knees, least, -np.inf), np.where(knees, most, np.inf)
+    while True:
+        for _ in range(random.integers(2, 5)):
+            pose = poses.nearest(start + bend + _DANCE * poses.unit * random.uniform(-1.0, 1.0, len(bend)), bounds)
+            yield random.uniform(1.0, 1.8), pose
+            if random.random() < 0.6:
+                yield random.uniform(0.5, 1.5), pose
+        yield random.uniform(1.0, 1.8), start
+        yield random.uniform(1.0, 2.0), start
 
 
 def _raised_cosine(u: Array) -> tuple[Array, Array, Array]:
@@ -57,27 +84,53 @@ def _minimum_jerk(u: Array) -> tuple[Array, Array, Array]:
     return u**3 * (10 - 15 * u + 6 * u**2), 30 * u**2 * (1 - u) ** 2, 60 * u * (1 - u) * (1 - 2 * u)
 
 
-_MOVEMENTS: dict[str, tuple[Callable[[Body, np.random.Generator], Moves], Profile]] = {
+_MOVEMENTS: dict[str, tuple[Callable[[Poses, np.random.Generator], Moves], Profile]] = {
     "squat": (_squat, _raised_cosine),
     "irregular": (_irregular, _minimum_jerk),
     "sway": (_sway, _raised_cosine),
+    "dance": (_dance, _minimum_jerk),
 }
 
 
 def move(body: Body, movement: str, time: Array, random: np.random.Generator) -> Motion:
-    """One of MOVEMENTS at rising times from 0 on, s. It stays within the joint limits."""
+    """One of MOVEMENTS at rising times from 0 on, s. It stays within the joint limits, with every foot in place.
+
+    The columns are the coordinates of a `Linkage`: the body's joints, and after them the turns of any point feet.
+    """
     plan, profile = _MOVEMENTS[movement]
-    stops, poses = [0.0, REST], [body.chain.start, body.chain.start]
-    for seconds, pose in plan(body, random):
+    poses = ChainPoses(body) if body.serial else PlantedPoses(body)
+    stops, goals = [0.0, REST], [poses.chain.start, poses.chain.start]
+    for seconds, pose in plan(poses, random):
         if stops[-1] > time[-1]:
             break
         stops.append(stops[-1] + seconds)
-        poses.append(pose)
-    return _interpolate(np.array(stops), np.array(poses), profile, time)
-
-
-def _interpolate(stops: Array, poses: Array, profile: Profile, time: Array) -> Motion:
+        goals.append(pose)
     current = np.searchsorted(stops, time, side="right") - 1
-    seconds, travel = np.diff(stops)[current, None], np.diff(poses, axis=0)[current]
-    done, speed, acceleration = profile((time - stops[current])[:, None] / seconds)
-    return Motion(poses[current] + done * travel, speed * travel / seconds, acceleration * travel / seconds**2)
+    seconds_each, travel = np.diff(stops)[current, None], np.diff(goals, axis=0)[current]
+    done, speed, gain = profile((time - np.array(stops)[current])[:, None] / seconds_each)
+    motion = Motion(
+        np.array(goals)[current] + done * travel, speed * travel / seconds_each, gain * travel / seconds_each**2
+    )
+    if isinstance(poses, PlantedPoses):
+        _add_detours(motion, poses, goals, current, Motion(done, speed / seconds_each, gain / seconds_each**2))
+    return motion
+
+
+def _add_detours(
+    motion: Motion, poses: PlantedPoses, goals: list[Array], current: NDArray[np.intp], progress: Motion
+) -> None:
+    """Bend straight ways so that the feet stay. Each sample is `progress` of the way from goal number `current`."""
+    known: dict[bytes, Array] = {}
+    edges = np.searchsorted(current, np.arange(len(goals)))
+    for (origin, goal), (first, last) in zip(pairwise(goals), pairwise(edges), strict=True):
+        way, rows = origin.tobytes() + goal.tobytes(), slice(first, last)
+        if way not in known:
+            known[way] = poses.detour(origin, goal)
+        done, speed, gain = (values[rows] for values in progress)
+        value, slope, curvature = (chebval(2 * done[:, 0] - 1, chebder(known[way], k, 2.0)).T for k in range(3))
+        motion.position[rows] += value
+        motion.velocity[rows] += slope * speed
+        motion.acceleration[rows] += curvature * speed**2 + slope * gain
+    np.clip(
+        motion.position, poses.chain.lower, poses.chain.upper, out=motion.position
+    )  # for one that starts at a limit

@@ -1,5 +1,7 @@
 """Poses to move to, chosen from the chain alone unless it is a person."""
 
+from typing import TypeAlias
+
 import numpy as np
 from scipy.optimize import least_squares
 
@@ -9,9 +11,11 @@ from ..model.body import Body
 from ..model.chain import Chain
 from ..model.kinematics import pose_and_jacobian, sensor_pose
 
+Bounds: TypeAlias = tuple[Array | float, Array | float]
+
 _SLIDE_PER_RADIAN = 0.2  # m
 _DEPTH = 0.05  # of the chain's length
-_LEAN = (0.0, 0.15, 0.0)  # rad, about the world's axes
+LEAN = (0.0, 0.15, 0.0)  # rad, about the world's axes
 _LARGEST_BEND = 1.2  # rad
 _PLAIN_BEND = 0.4  # rad
 _SWAY = 0.12  # rad
@@ -19,6 +23,22 @@ _HUMAN_SQUAT = {"ankle": 0.55, "knee": 1.75, "hip": 1.7}  # rad
 _KNEE_EXTENSION = {"knee": 0.1}
 _LEG_LIFT = {"hip_flexion": 1.0, "knee": 1.2}
 _BENT_KNEE = 0.7
+
+
+class ChainPoses:
+    """The poses of a body whose joints are free of each other, on one chain."""
+
+    def __init__(self, body: Body) -> None:
+        self._body, self.chain, self.unit = body, body.chain, travel_unit(body.chain)
+
+    def turning(self) -> Array:
+        return turning_pose(self._body)
+
+    def sway(self) -> Array:
+        return sway_ends(self.chain)
+
+    def nearest(self, pose: Array, bounds: Bounds = (-np.inf, np.inf)) -> Array:
+        return within_limits(self.chain, np.clip(pose, *bounds))
 
 
 def within_limits(chain: Chain, poses: Array) -> Array:
@@ -42,7 +62,7 @@ def squat_bottom(chain: Chain) -> Array:
 
     In a chain that cannot do that, every joint bends to the side where it has more room.
     """
-    (below, above), unit = _room(chain), _unit(chain)
+    (below, above), unit = _room(chain), travel_unit(chain)
     side = np.where(above >= -below, unit, -unit)
     rotation, position = sensor_pose(chain, chain.start)
     length = max(float(np.linalg.norm(chain.translation, axis=1).sum()), _SLIDE_PER_RADIAN)
@@ -50,7 +70,7 @@ def squat_bottom(chain: Chain) -> Array:
     def misses(bend: Array) -> Array:
         turned, moved = sensor_pose(chain, chain.start + bend)
         shift = np.subtract(moved, position) / (_DEPTH * length) + (0.0, 0.0, 1.0)
-        lean = np.subtract(rotation_log(compose(turned, transpose(rotation))), _LEAN)
+        lean = np.subtract(rotation_log(compose(turned, transpose(rotation))), LEAN)
         return np.concatenate([shift, 5.0 * lean, 0.1 * bend / unit])
 
     bounds = np.maximum(below, -_LARGEST_BEND * unit), np.minimum(above, _LARGEST_BEND * unit)
@@ -66,7 +86,7 @@ def sway_ends(chain: Chain) -> Array:
     pose_and_jacobian(chain, chain.start, jacobian)
     axes = jacobian[3:]
     sense = np.where(axes[np.abs(axes).argmax(axis=0), joints] < 0, -1.0, 1.0)
-    swing = _SWAY * _unit(chain) * sense * np.where(joints % 2, -0.6, 1.0)
+    swing = _SWAY * travel_unit(chain) * sense * np.where(joints % 2, -0.6, 1.0)
     return within_limits(chain, chain.start + np.array([swing, -swing]))
 
 
@@ -74,7 +94,7 @@ def _room(chain: Chain) -> tuple[Array, Array]:
     return 0.9 * (chain.lower - chain.start), 0.9 * (chain.upper - chain.start)
 
 
-def _unit(chain: Chain) -> Array:
+def travel_unit(chain: Chain) -> Array:
     """Per joint, the travel that counts as one radian."""
     unit = np.ones(len(chain.start))
     unit[chain.source[chain.prismatic]] = _SLIDE_PER_RADIAN

@@ -9,6 +9,7 @@ from ..jit import kernel
 from ..model.body import Body
 from ..model.chain import Chain
 from ..model.kinematics import imu_signals
+from .linkage import Linkage
 from .movements import Motion, move
 from .parameters import MOVEMENTS, SENSORS
 from .sensors import SENSOR_ERRORS
@@ -34,10 +35,11 @@ def simulate(
     for_motion, for_accel, for_gyro = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(3))
     motion = move(body, movement, time, for_motion)
     accel, gyro = np.empty((len(time), 3)), np.empty((len(time), 3))
-    _true_signals(body.chain, motion, accel, gyro)
+    _true_signals(Linkage(body).legs[0], motion, accel, gyro)
     errors = SENSOR_ERRORS[sensor]
     recording = Recording(time, errors.accel.measure(accel, rate, for_accel), errors.gyro.measure(gyro, rate, for_gyro))
-    return recording, Trajectory(time.copy(), body.names, motion.position, motion.velocity)
+    position, velocity = (np.ascontiguousarray(values[:, : len(body.names)]) for values in motion[:2])
+    return recording, Trajectory(time.copy(), body.names, position, velocity)
 
 
 def _check(movement: str, duration: float, rate: float, sensor: str, seed: int) -> None:

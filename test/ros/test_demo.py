@@ -7,14 +7,25 @@ import sys
 from pathlib import Path
 
 
-def test_the_demo_scores_every_sample_and_saves_a_plot(tmp_path):
-    command = [sys.executable, "-c", "from imu_kinematics.cli.main import main; main()", "demo"]
+def demo(tmp_path, *options):
+    command = [sys.executable, "-c", "from imu_kinematics.cli.main import main; main()", "demo", *options]
     done = subprocess.run(
         command, capture_output=True, text=True, env=os.environ | {"TMPDIR": str(tmp_path)}, timeout=400
     )
     assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_the_demo_scores_every_sample_and_saves_a_plot(tmp_path):
+    done = demo(tmp_path)
     assert re.findall(r"^left_\w+ .* (\d+)$", done.stdout, re.M) == ["3000"] * 3
     rows = re.findall(r"^(?:ankle|knee|hip) +([\d.]+) +([\d.]+)$", done.stdout, re.M)
     assert [paper for _, paper in rows] == ["1.0", "1.4", "1.3"]
     assert max(float(ours) for ours, _ in rows) < 1.0
     assert Path(done.stdout.rpartition("Plot: ")[2].strip()).read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_dance_scores_all_twelve_leg_joints(tmp_path):
+    done = demo(tmp_path, "--movement", "dance")
+    assert re.findall(r"^(?:left|right)_\w+ .* (\d+)$", done.stdout, re.M) == ["3000"] * 12
+    assert "2013 paper" not in done.stdout
