@@ -18,6 +18,7 @@ REST = 2.0
 """How long every movement stands still at first, s."""
 
 _DANCE = 0.3  # rad: how far each joint may stray from the squat
+_IDLE, _DRAWS = 0.15, 4  # rad; poses
 
 Poses: TypeAlias = ChainPoses | PlantedPoses
 Moves: TypeAlias = Iterator[tuple[float, Array]]  # endless: how long each takes, and the pose where it stops
@@ -58,7 +59,8 @@ def _sway(poses: Poses, _: np.random.Generator) -> Moves:
 def _dance(poses: Poses, random: np.random.Generator) -> Moves:
     """From one random pose around a squat's bottom to the next, often with a pause, and home after two to four.
 
-    The knees, which are the joints that a squat bends most, keep at least half of that bend.
+    The knees, which are the joints that a squat bends most, keep at least half of that bend. While a joint has hardly
+    moved, the pose is the best for it of several.
     """
     start = poses.chain.start
     bend = poses.turning() - start
@@ -66,9 +68,16 @@ def _dance(poses: Poses, random: np.random.Generator) -> Moves:
     knees = travel > 0.8 * travel.max()
     least, most = np.sort([start + 0.5 * bend, start + 1.4 * bend], axis=0)
     bounds = np.where(knees, least, -np.inf), np.where(knees, most, np.inf)
+    reach = np.zeros(len(start))  # how far each joint has been from the start, rad
     while True:
         for _ in range(random.integers(2, 5)):
-            pose = poses.nearest(start + bend + _DANCE * poses.unit * random.uniform(-1.0, 1.0, len(bend)), bounds)
+            idlest = reach.argmin()
+            strays = (
+                _DANCE * poses.unit * random.uniform(-1.0, 1.0, (_DRAWS if reach[idlest] < _IDLE else 1, len(bend)))
+            )
+            drawn = np.array([poses.nearest(start + bend + stray, bounds) for stray in strays])
+            pose = drawn[np.abs(drawn - start)[:, idlest].argmax()]
+            reach = np.maximum(reach, np.abs(pose - start) / poses.unit)
             yield random.uniform(1.0, 1.8), pose
             if random.random() < 0.6:
                 yield random.uniform(0.5, 1.5), pose

@@ -84,7 +84,7 @@ def test_the_hoap3_dances_with_every_joint_and_in_every_direction(planted_settin
     body = load_body(planted_settings["biped"])
     truth = simulate(body, movement="dance", rate=20.0, seed=seed)[1]
     poses = sensor_in_world(body, truth)
-    assert np.ptp(truth.position, axis=0).min() > math.radians(8)
+    assert np.abs(truth.position - body.chain.start).max(axis=0).min() > math.radians(7)
     assert np.ptp(poses[:, :3, 3], axis=0).min() > 0.015
     assert np.ptp(Rotation.from_matrix(poses[:, :3, :3]).as_rotvec(), axis=0).min() > math.radians(5)
     knees = truth.position[:, [body.names.index(f"{side}_knee") for side in ("left", "right")]]
