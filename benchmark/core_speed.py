@@ -9,6 +9,7 @@ import numpy as np
 import vqf
 
 from imu_kinematics import Estimator, Recording
+from imu_kinematics.model.resources import share_folder
 from imu_kinematics.simulation.simulate import simulate
 from imu_kinematics.tilt.estimator import TiltEstimator
 
@@ -34,14 +35,20 @@ def main() -> None:
     long = simulate(joints.body, duration=3000.0)[0]
     usual = long[: len(long) // 10]
     gyro, accel = np.ascontiguousarray(usual.gyro), np.ascontiguousarray(usual.accel)
-    baseline, tilting, short, tenfold = least_times(
+    legs = Estimator.from_config(share_folder("config") / "hoap3_legs.yaml")
+    irregular = simulate(joints.body, movement="irregular", duration=300.0)[0]
+    dance = simulate(legs.body, movement="dance", duration=300.0)[0]
+    baseline, tilting, short, tenfold, uneven, twelve = least_times(
         lambda: vqf.VQF(0.01).updateBatch(gyro, accel),
         lambda: tilt.run(usual),
         lambda: joints.run(usual),
         lambda: joints.run(long),
+        lambda: joints.run(irregular),
+        lambda: legs.run(dance),
     )
     print(f"VQF's updateBatch takes {1e6 * baseline / len(usual):.2f} us a sample")
-    print(f"filter, 3 joints / VQF: {short / baseline:.1f} (target 20)")
+    print(f"filter, 3 joints / VQF: {short / baseline:.1f}, irregular {uneven / baseline:.1f} (target 30)")
+    print(f"filter, 12 joints on two feet / VQF: {twelve / baseline:.1f}")
     print(f"tilt / VQF: {tilting / baseline:.2f} (target 1.5)")
     print(f"ten times the length, time: {tenfold / short:.1f} (target 11)")
     print(f"ten times the length, memory: {held_memory(joints, long) / held_memory(joints, usual):.2f} (target flat)")

@@ -9,7 +9,7 @@ filter.accel_gain: 0.01
 filter.gyro_gain: 0.01
 filter.model_error: 0.05
 filter.joint_spread: 0.7
-filter.joint_rate: 2.5
+filter.joint_rate: 1.5
 filter.position_slack: 0.01
 filter.rotation_slack: 0.012
 filter.slack_growth: 1.0

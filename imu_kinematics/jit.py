@@ -37,7 +37,7 @@ def _announce_compiling() -> None:
         def on_start(self, start: Any) -> None:
             if not self.said and start.data["dispatcher"].py_func.__module__.startswith(f"{__package__}."):
                 self.said = True
-                _log.info("Compiling the numerical kernels. This takes up to a minute, once for each version.")
+                _log.info("Compiling the numerical kernels. This takes a minute or two, once for each version.")
 
         def on_end(self, end: Any) -> None:
             pass
@@ -72,7 +72,7 @@ def _source_digest(path: Path) -> str:
     return hashlib.sha256("".join([source, *map(_source_digest, files)]).encode()).hexdigest()[:16]
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, inline: str = "never") -> Function:
     """Compile a function that creates no arrays (views are fine) and returns none.
 
     Such a function needs no reference counts, which otherwise cost more than the arithmetic on small arrays.
@@ -85,7 +85,14 @@ def kernel(function: Function) -> Function:
     if root:
         numba.config.CACHE_DIR = str(root / _source_digest(Path(function.__code__.co_filename)))
     try:
-        decorate = numba.njit(cache=bool(root), nogil=True, error_model="numpy", fastmath=_REORDERING, _nrt=False)
+        decorate = numba.njit(
+            cache=bool(root), nogil=True, error_model="numpy", fastmath=_REORDERING, _nrt=False, inline=inline
+        )
         return cast(Function, decorate(function))
     finally:
         numba.config.CACHE_DIR = users_folder
+
+
+def inlined(function: Function) -> Function:
+    """A kernel that is pasted into those that call it, and so may return a tuple that holds a record."""
+    return kernel(function, inline="always")

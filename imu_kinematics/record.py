@@ -19,7 +19,21 @@ class _Fields(np.void):  # type: ignore[misc]  # final in the stubs, though np.r
         self[name] = value
 
 
-def record(**fields: float) -> Record:
-    """A structure with the given fields, read and written as attributes. Each keeps the type of its first value."""
-    dtype = np.dtype([(name, type(value)) for name, value in fields.items()], align=True)
-    return np.array([tuple(fields.values())], np.dtype((_Fields, np.dtype(dtype))))[0]
+def layout(**fields: Any) -> np.dtype:
+    """The type of structures whose fields, numbers or arrays like these, are read and written as attributes."""
+    fitted = [(name, np.asarray(value).dtype, np.shape(value)) for name, value in fields.items()]
+    return np.dtype((_Fields, np.dtype(fitted, align=True)))
+
+
+def records(count: int, **fields: Any) -> Record:
+    """An array of such structures, each with these values."""
+    array = np.zeros(count, layout(**fields))
+    for name, value in fields.items():
+        if np.any(value):
+            array[name] = value
+    return array
+
+
+def record(**fields: Any) -> Record:
+    """One such structure."""
+    return records(1, **fields)[0]

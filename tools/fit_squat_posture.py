@@ -36,7 +36,7 @@ FIRST_GUESS = dict(
                 "gyro_gain": 0.01,
                 "model_error": 0.05,
                 "joint_spread": 0.7,
-                "joint_rate": 2.5,
+                "joint_rate": 1.5,
                 "position_slack": 0.01,
                 "rotation_slack": 0.012,
                 "slack_growth": 1.0,

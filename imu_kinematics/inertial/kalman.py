@@ -54,29 +54,22 @@ def add_row(m: Array, target: int, source: int, factor: float) -> None:
 
 
 @kernel
-def shear_rows(m: Array, where: NDArray[np.int32], value: Array, first: int, last: int) -> None:
+def _shear_rows(m: Array, columns: int, where: NDArray[np.int32], value: Array, first: int, last: int) -> None:
     """Apply the tape's shears to the rows of m; three at a time where they share a target that none of them reads."""
     k = first
     while k < last:
         target = where[k, 0]
-        if (
-            k + 2 < last
-            and where[k + 1, 0] == where[k + 2, 0] == target != where[k + 1, 1]
-            and where[k + 2, 1] != target
-        ):
-            a, b, c, x, y, z = (
-                where[k, 1],
-                where[k + 1, 1],
-                where[k + 2, 1],
-                value[k, 0],
-                value[k + 1, 0],
-                value[k + 2, 0],
-            )
-            for j in range(m.shape[1]):
+        shared = k + 2 < last and where[k + 1, 0] == where[k + 2, 0] == target
+        if shared and where[k + 1, 1] != target and where[k + 2, 1] != target:
+            a, b, c = where[k, 1], where[k + 1, 1], where[k + 2, 1]
+            x, y, z = value[k, 0], value[k + 1, 0], value[k + 2, 0]
+            for j in range(columns):
                 m[target, j] += x * m[a, j] + y * m[b, j] + z * m[c, j]
             k += 3
         else:
-            add_row(m, target, where[k, 1], value[k, 0])
+            source, factor = where[k, 1], value[k, 0]
+            for j in range(columns):
+                m[target, j] += factor * m[source, j]
             k += 1
 
 
@@ -133,11 +126,17 @@ def shear(tape: Tape, target: int, source: int, factor: float) -> None:
 
 @kernel
 def propagate(covariance: Array, tape: Tape) -> None:
-    """P = F P F^T, where F is the product of the queued shears."""
-    for side in range(2):
-        shear_rows(covariance, tape.where, tape.value, tape.used.applied, tape.used.entries)
-        if side == 0:
-            transpose_in_place(covariance)
+    """P = F P F^T, where F is the product of the queued shears. States after the last that they change cost less."""
+    first, last, changed = tape.used.applied, tape.used.entries, 0
+    for k in range(first, last):
+        changed = max(changed, tape.where[k, 0] + 1)
+    _shear_rows(covariance, len(covariance), tape.where, tape.value, first, last)
+    for i in range(changed):
+        for j in range(i):
+            covariance[i, j], covariance[j, i] = covariance[j, i], covariance[i, j]
+        for j in range(changed, len(covariance)):
+            covariance[j, i] = covariance[i, j]
+    _shear_rows(covariance, changed, tape.where, tape.value, first, last)
     tape.used.transitions += 1
     if tape.used.transitions % _SYMMETRY_STEPS == 0:  # no measurement damps what rounding leaves asymmetric
         for i in range(len(covariance)):

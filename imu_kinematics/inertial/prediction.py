@@ -7,6 +7,7 @@ from ..geometry import (
     add,
     compose,
     matrix,
+    norm,
     rotate,
     rotation_exp,
     scale,
@@ -16,21 +17,36 @@ from ..geometry import (
     vector,
 )
 from ..jit import kernel
-from .kalman import Tape, shear
-from .state import ACCEL_BIAS, ACCEL_GAIN, GYRO_BIAS, GYRO_GAIN, POSITION, TURN, VELOCITY, Sensor, Track
+from .kalman import shear
+from .state import (
+    ACCEL_BIAS,
+    ACCEL_GAIN,
+    ALIGNED,
+    CROSS_AXIS,
+    GYRO_BIAS,
+    GYRO_GAIN,
+    POSITION,
+    TURN,
+    VELOCITY,
+    Sensor,
+    Track,
+)
 from .strapdown import ACCEL, GYRO, Increment
 
-_MOST_DRIFT = 100.0  # how much of the doubt the bias shares; more, and it would swallow the movement
-# Gain errors are hardly observable, so the least flaw in a model would push them on for ever. They fade instead.
-_GAIN_MEMORY, _FADE_STEPS = 120.0, 16  # s; and how many steps' fading is done at once
+_TURN_NOISE = 1.5e-3  # rad per root radian turned, for what a gyroscope gets wrong beyond its gains
+_FADE_STEPS = 16  # how many steps' fading of the gain errors is done at once
 DOWNWARD: Vector = (0.0, 0.0, -GRAVITY)
 
 
 @kernel
 def sensor_error(x: Array, channel: int, integral: Vector, span: float) -> Vector:
-    """What bias and gain error add to a sensor's integral over `span` seconds."""
-    bias, gain = vector(x, ACCEL_BIAS + channel), vector(x, ACCEL_GAIN + channel)
-    return add(scale(span, bias), (gain[0] * integral[0], gain[1] * integral[1], gain[2] * integral[2]))
+    """What bias, gain error and cross-axis sensitivity add to a sensor's integral over `span` seconds."""
+    bias, gain, (a, b, c) = vector(x, ACCEL_BIAS + channel), vector(x, ACCEL_GAIN + channel), integral
+    error = add(scale(span, bias), (gain[0] * a, gain[1] * b, gain[2] * c))
+    if len(x) < ALIGNED:
+        return error
+    k = CROSS_AXIS + 2 * channel
+    return add(error, (x[k] * b + x[k + 1] * c, x[k + 2] * c + x[k + 3] * a, x[k + 4] * a + x[k + 5] * b))
 
 
 @kernel
@@ -41,7 +57,7 @@ def corrected(x: Array, rotation: Matrix, increment: Increment) -> tuple[Matrix,
         The sensor's orientation halfway and at the end, and the changes of velocity and position that specific force
         made, along the world's axes.
     """
-    dt, turned = increment.clock.span, vector(increment.total, GYRO)
+    dt, turned = increment.span, vector(increment.total, GYRO)
     undo = rotation_exp(scale(-0.5, sensor_error(x, GYRO, turned, dt)))
     start = compose(rotation, undo)
     middle = compose(start, rotation_exp(scale(0.5, turned)))
@@ -52,54 +68,66 @@ def corrected(x: Array, rotation: Matrix, increment: Increment) -> tuple[Matrix,
 
 
 @kernel
-def _queue_sensor_errors(
-    tape: Tape, target: int, bias: int, gain: int, to_world: Matrix, total: Vector, dt: float
-) -> None:
+def _queue_sensor_errors(track: Track, target: int, channel: int, to_world: Matrix, total: Vector, dt: float) -> None:
+    tape, cross_axis = track.tape, CROSS_AXIS + 2 * channel
     for i in range(3):
         for j in range(3):
-            shear(tape, target + i, bias + j, -to_world[i][j] * dt)
-            shear(tape, target + i, gain + j, -to_world[i][j] * total[j])
+            shear(tape, target + i, ACCEL_BIAS + channel + j, -to_world[i][j] * dt)
+            shear(tape, target + i, ACCEL_GAIN + channel + j, -to_world[i][j] * total[j])
+            if len(track.belief.mean) >= ALIGNED:
+                shear(tape, target + i, cross_axis + 2 * j, -to_world[i][j] * total[(j + 1) % 3])
+                shear(tape, target + i, cross_axis + 2 * j + 1, -to_world[i][j] * total[(j + 2) % 3])
+
+
+@kernel
+def _denoised(measured: float, at_rest: float, limit: float) -> float:
+    return measured if (measured - at_rest) ** 2 > limit else at_rest if at_rest * at_rest > limit else 0.0
 
 
 @kernel
 def _signal(increment: Increment, sensor: int, at_rest: Vector) -> Vector:
-    """A sensor's integral; or, on an axis where noise would explain it, what the sensor reads at rest.
+    """A sensor's integral; or, on an axis where noise would explain it, what the sensor reads at rest, or nothing.
 
     Given noise to multiply, a gain error would learn to cancel it, and so grow without end.
     """
-    total, limit = vector(increment.total, sensor), scale(25.0 * increment.clock.span, vector(increment.noise, sensor))
+    total, limit = vector(increment.total, sensor), scale(25.0 * increment.span, vector(increment.noise, sensor))
     return (
-        total[0] if (total[0] - at_rest[0]) ** 2 > limit[0] else at_rest[0],
-        total[1] if (total[1] - at_rest[1]) ** 2 > limit[1] else at_rest[1],
-        total[2] if (total[2] - at_rest[2]) ** 2 > limit[2] else at_rest[2],
+        _denoised(total[0], at_rest[0], limit[0]),
+        _denoised(total[1], at_rest[1], limit[1]),
+        _denoised(total[2], at_rest[2], limit[2]),
     )
 
 
 @kernel
-def move_sensor(track: Track, increment: Increment) -> Matrix:
-    """Advance the mean by an increment and queue the transition; returns the sensor's orientation halfway."""
-    x, tape, dt = track.belief.mean, track.tape, increment.clock.span
-    middle, end, gained, moved = corrected(x, matrix(track.rotation), increment)
-    velocity = vector(x, VELOCITY)
+def dead_reckon(x: Array, rotation: Array, increment: Increment) -> tuple[Matrix, Vector]:
+    """Advance a mean and its orientation; returns the orientation halfway, and the velocity gained without gravity."""
+    middle, end, gained, moved = corrected(x, matrix(rotation), increment)
+    velocity, dt = vector(x, VELOCITY), increment.span
     store(x, POSITION, add(add(vector(x, POSITION), moved), scale(dt, add(velocity, scale(0.5 * dt, DOWNWARD)))))
     store(x, VELOCITY, add(add(velocity, gained), scale(dt, DOWNWARD)))
-    store_matrix(track.rotation, end)
+    store_matrix(rotation, end)
+    return middle, gained
 
+
+@kernel
+def move_sensor(track: Track, increment: Increment, sensor: Sensor) -> Matrix:
+    """Advance the mean by an increment and queue the transition; returns the sensor's orientation halfway."""
+    x, tape, dt = track.belief.mean, track.tape, increment.span
+    middle, gained = dead_reckon(x, track.rotation, increment)
     at_rest = scale(dt, add(scale(GRAVITY, middle[2]), vector(x, ACCEL_BIAS)))
-    _queue_sensor_errors(
-        tape, TURN, GYRO_BIAS, GYRO_GAIN, middle, _signal(increment, GYRO, scale(dt, vector(x, GYRO_BIAS))), dt
-    )
+    _queue_sensor_errors(track, TURN, GYRO, middle, _signal(increment, GYRO, scale(dt, vector(x, GYRO_BIAS))), dt)
     for i in range(3):
         shear(tape, POSITION + i, VELOCITY + i, 0.5 * dt)
         shear(tape, VELOCITY + i, TURN + (i + 1) % 3, gained[(i + 2) % 3])
         shear(tape, VELOCITY + i, TURN + (i + 2) % 3, -gained[(i + 1) % 3])
-    _queue_sensor_errors(tape, VELOCITY, ACCEL_BIAS, ACCEL_GAIN, middle, _signal(increment, ACCEL, at_rest), dt)
+    _queue_sensor_errors(track, VELOCITY, ACCEL, middle, _signal(increment, ACCEL, at_rest), dt)
     for i in range(3):
         shear(tape, POSITION + i, VELOCITY + i, 0.5 * dt)
     if tape.used.transitions % _FADE_STEPS == 0:
-        for i in range(ACCEL_GAIN, ACCEL_GAIN + 6):
-            x[i] -= _FADE_STEPS * dt / _GAIN_MEMORY * x[i]
-            shear(tape, i, i, -_FADE_STEPS * dt / _GAIN_MEMORY)
+        for i in range(6):
+            fading = _FADE_STEPS * dt / sensor.gain_memory[i // 3]
+            x[ACCEL_GAIN + i] -= fading * x[ACCEL_GAIN + i]
+            shear(tape, ACCEL_GAIN + i, ACCEL_GAIN + i, -fading)
     return middle
 
 
@@ -110,26 +138,32 @@ def noise_density(increment: Increment, sensor: Sensor, channel: int) -> float:
 
 
 @kernel
-def add_sensor_noise(
-    covariance: Array, to_world: Matrix, increment: Increment, sensor: Sensor, doubts: tuple[float, float]
-) -> None:
-    """The process noise that goes with `move_sensor`, with factors on the accelerometer's and the gyroscope's."""
-    dt, missing = increment.clock.span, min(increment.clock.missing, 1.0)
+def add_sensor_noise(covariance: Array, to_world: Matrix, increment: Increment, sensor: Sensor, doubt: float) -> None:
+    """The process noise that goes with `move_sensor`, with a factor `doubt` on the gyroscope's."""
+    dt = increment.span
     for k in range(3):
-        accel = dt * doubts[0] * noise_density(increment, sensor, ACCEL + k)
-        gyro = dt * doubts[1] * noise_density(increment, sensor, GYRO + k)
+        accel = dt * noise_density(increment, sensor, ACCEL + k)
+        gyro = dt * doubt * noise_density(increment, sensor, GYRO + k)
         for i in range(3):
             for j in range(3):
                 covariance[VELOCITY + i, VELOCITY + j] += accel * to_world[i][k] * to_world[j][k]
                 covariance[TURN + i, TURN + j] += gyro * to_world[i][k] * to_world[j][k]
     for i in range(3):
-        covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] += dt * min(doubts[0], _MOST_DRIFT) * sensor.accel_drift**2
+        covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] += dt * sensor.accel_drift**2
+        covariance[TURN + i, TURN + i] += _TURN_NOISE**2 * norm(vector(increment.total, GYRO))
         covariance[GYRO_BIAS + i, GYRO_BIAS + i] += dt * sensor.gyro_drift**2
-        covariance[ACCEL_GAIN + i, ACCEL_GAIN + i] += 2.0 * dt / _GAIN_MEMORY * sensor.accel_gain**2
-        covariance[GYRO_GAIN + i, GYRO_GAIN + i] += 2.0 * dt / _GAIN_MEMORY * sensor.gyro_gain**2
-        covariance[POSITION + i, POSITION + i] += missing * missing
-        covariance[VELOCITY + i, VELOCITY + i] += missing * missing
-        covariance[TURN + i, TURN + i] += missing * missing
+        covariance[ACCEL_GAIN + i, ACCEL_GAIN + i] += 2.0 * dt / sensor.gain_memory[0] * sensor.accel_gain**2
+        covariance[GYRO_GAIN + i, GYRO_GAIN + i] += 2.0 * dt / sensor.gain_memory[1] * sensor.gyro_gain**2
+
+
+@kernel
+def add_gap_noise(covariance: Array, missing: float, speed: float, rate: float) -> None:
+    """For `missing` seconds of a movement that has about this speed and rate, and changes course within a second."""
+    lost = min(missing, 1.0)
+    for i in range(3):
+        covariance[POSITION + i, POSITION + i] += (speed * lost) ** 2
+        covariance[VELOCITY + i, VELOCITY + i] += speed * speed * min(4.0 * lost * lost, 1.0)
+        covariance[TURN + i, TURN + i] += (rate * lost) ** 2
 
 
 @kernel

@@ -5,19 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data import Array
-from ..geometry import add, matrix, scale, subtract, unrotate, vector
+from ..geometry import Vector, add, matrix, scale, subtract, unrotate, vector
 from ..jit import kernel
 from ..record import Record, record
 from .kalman import clear, multiply_sparse
 from .prediction import DOWNWARD, noise_density, sensor_error
-from .state import ACCEL_BIAS, ACCEL_GAIN, TURN, VELOCITY, Sensor, Track
+from .state import ACCEL_BIAS, ACCEL_GAIN, ALIGNED, CROSS_AXIS, TURN, VELOCITY, Sensor, Track
 from .strapdown import ACCEL, GYRO, Increment
 
 _SETTLING = 0.19  # s of quiet that make a rest
 _MEMORY = 0.2  # s over which signals are averaged
 _QUIET = 22.0  # chi-squared with six degrees of freedom, exceeded once in a thousand steps
 _STILL = 16.0  # with three
-_SWAY = 2.2  # rad/s: the frequency at which slack is taken to move
+SWAY = 2.2  # rad/s: the frequency at which slack is taken to move
 
 
 class Rest(NamedTuple):
@@ -30,10 +30,12 @@ def new_rest() -> Rest:
 
 
 @kernel
-def _uncertainty(track: Track, channel: int, signal: float) -> float:
-    """The variance of what one channel should read at rest."""
-    belief, h = track.belief, track.belief.h
-    h[ACCEL_BIAS + channel], h[ACCEL_GAIN + channel] = 1.0, signal
+def reading_variance(track: Track, channel: int, signal: Vector) -> float:
+    """The variance of what one channel should read at rest, when its sensor reads `signal`."""
+    belief, h, axis = track.belief, track.belief.h, channel % 3
+    h[ACCEL_BIAS + channel], h[ACCEL_GAIN + channel] = 1.0, signal[axis]
+    if len(h) >= ALIGNED:
+        h[CROSS_AXIS + 2 * channel], h[CROSS_AXIS + 2 * channel + 1] = signal[(axis + 1) % 3], signal[(axis + 2) % 3]
     if channel < GYRO:
         h[TURN], h[TURN + 1] = DOWNWARD[2] * -track.rotation[1, channel], DOWNWARD[2] * track.rotation[0, channel]
     variance = multiply_sparse(belief.covariance, h, belief.work)
@@ -44,7 +46,7 @@ def _uncertainty(track: Track, channel: int, signal: float) -> float:
 @kernel
 def detect_rest(rest: Rest, track: Track, increment: Increment, sensor: Sensor, slack: tuple[float, float]) -> None:
     """Judge the increment that the filter is about to take in; a body at rest may sway by `slack`, m and rad."""
-    x, clock, dt = track.belief.mean, rest.clock, increment.clock.span
+    x, clock, dt = track.belief.mean, rest.clock, increment.span
     force, turned = vector(increment.total, ACCEL), vector(increment.total, GYRO)
     weight = unrotate(matrix(track.rotation), scale(dt, DOWNWARD))
     change = (
@@ -54,17 +56,17 @@ def detect_rest(rest: Rest, track: Track, increment: Increment, sensor: Sensor, 
     window = min(clock.quiet, _MEMORY) + dt
     now = lately = speed = 0.0
     for i in range(6):
-        sway = _SWAY * _SWAY * slack[0] if i < GYRO else _SWAY * slack[1]
+        sway = SWAY * SWAY * slack[0] if i < GYRO else SWAY * slack[1]
         known, noise = (
-            _uncertainty(track, i, increment.total[i] / dt) + sway * sway,
+            reading_variance(track, i, scale(1.0 / dt, force if i < GYRO else turned)) + sway * sway,
             noise_density(increment, sensor, i),
         )
         rest.average[i] += (change[i] - dt * rest.average[i]) / window
         now += (change[i] / dt) ** 2 / (known + noise / dt)
         lately += rest.average[i] ** 2 / (known + noise / window)
     for i in range(VELOCITY, VELOCITY + 3):
-        speed += x[i] * x[i] / (track.belief.covariance[i, i] + (_SWAY * slack[0]) ** 2)
-    quiet = max(now, lately) < _QUIET and increment.clock.missing == 0.0
+        speed += x[i] * x[i] / (track.belief.covariance[i, i] + (SWAY * slack[0]) ** 2)
+    quiet = max(now, lately) < _QUIET and increment.missing == 0.0
     clock.quiet = clock.quiet + dt if quiet else 0.0
     clock.rested = clock.rested + dt if clock.quiet > _SETTLING and speed < _STILL else 0.0
     clock.unease = lately

@@ -8,13 +8,15 @@ from ..data import Array
 from .kalman import Belief, Tape, new_belief
 
 POSITION = 0  # of the sensor in the world
-VELOCITY = 3
-TURN = 6  # a small rotation about the world's axes, still to be applied to `Track.rotation`
+TURN = 3  # a small rotation about the world's axes, still to be applied to `Track.rotation`; with POSITION, the pose
+VELOCITY = 6
 ACCEL_BIAS = 9
 GYRO_BIAS = 12
 ACCEL_GAIN = 15  # relative error of each axis
 GYRO_GAIN = 18
-INERTIAL = 21  # the number of these states; a method's own follow
+INERTIAL = 21  # the number of these states
+CROSS_AXIS = 21  # optional: for each of the six channels, its sensitivity to the next axis and to the one after
+ALIGNED = 33  # the number of states with those
 
 
 class Track(NamedTuple):
@@ -36,11 +38,24 @@ class Sensor(NamedTuple):
     gyro_gain: float
     accel_drift: float = 2e-3  # of the bias, per root second
     gyro_drift: float = 3e-5
+    gain_memory: tuple[float, float] = (120.0, 120.0)  # s in which gain errors fade, lest a model's flaw push them on
 
 
-def first_belief(sensor: Sensor, position: float, velocity: float, turn: float, own: int = 0) -> Belief:
-    """Zero means, with the given standard deviations and the sensor's; and `own` further states, all zero."""
-    belief = new_belief(INERTIAL + own)
-    stddev = (position, velocity, turn, sensor.accel_bias, sensor.gyro_bias, sensor.accel_gain, sensor.gyro_gain)
+def first_belief(sensor: Sensor, position: float, velocity: float, turn: float, size: int = INERTIAL) -> Belief:
+    """Zero means, with the given standard deviations and the sensor's."""
+    belief = new_belief(size)
+    stddev = (position, turn, velocity, sensor.accel_bias, sensor.gyro_bias, sensor.accel_gain, sensor.gyro_gain)
     belief.covariance[:INERTIAL, :INERTIAL] = np.diag(np.repeat(stddev, 3) ** 2)
     return belief
+
+
+def cross_axis_covariance(skew: float, mounting: float) -> Array:
+    """Of the CROSS_AXIS states, if each axis is off by `skew` and both sensors are turned by `mounting`, rad.
+
+    The filter's orientation is then that of the mounting as stated, and needs no states of its own for the difference.
+    """
+    by_turn = np.zeros((6, 3))
+    for axis in range(3):
+        by_turn[2 * axis, (axis + 2) % 3], by_turn[2 * axis + 1, (axis + 1) % 3] = -1.0, 1.0
+    both = np.vstack([by_turn, by_turn])
+    return skew**2 * np.eye(12) + mounting**2 * both @ both.T

@@ -55,6 +55,11 @@ class Estimator(Stream):
         return self._late is not None
 
     @property
+    def figures(self) -> dict[str, Any]:
+        """Those of the stream; and `lost`, whether the method has lost track of the body at the last sample."""
+        return super().figures | {"lost": getattr(self._method, "lost", False)}
+
+    @property
     def warnings(self) -> list[str]:
         """What is wrong with the samples since the last reset."""
         return super().warnings + self._method.warnings

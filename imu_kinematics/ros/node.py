@@ -85,7 +85,7 @@ class BaseNode(Node):
 
     def compile(self, kernels: Callable[[], None]) -> None:
         """Prepare an estimator before subscribing, and say so."""
-        self.get_logger().info("Loading the kernels. The first start compiles them, which can take a minute.")
+        self.get_logger().info("Loading the kernels. The first start compiles them, which takes a minute or two.")
         kernels()
 
     def has_tf(self) -> bool:

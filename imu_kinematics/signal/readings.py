@@ -15,7 +15,7 @@ _NOISY = 1 / 3  # of the changes that undo the one before: 2/3 or more in white 
 _RECENT = 0.05  # the weight of a sample in a running mean
 _SPIKE = 15.0  # times the usual change from one sample to the next
 _BRISK = 0.015  # s; over longer steps, real changes are larger
-_LEAST_RANGE = (15.0, 2.0)  # m/s^2 and rad/s: no sensor saturates below these
+LEAST_RANGE = (15.0, 2.0)  # m/s^2 and rad/s: no sensor saturates below these
 _CHANCE_REPEATS = 2  # of one value, by noise or by a driver that polls; more are the signal's own
 _LONGEST_CLIP = 0.3  # s; longer is a steady reading
 
@@ -92,7 +92,7 @@ def is_clipped(readings: Readings, time: float, accel: Vector, gyro: Vector) -> 
     """Whether a channel of this new reading is stuck at the largest value that it has shown."""
     stuck = False
     for i, value in enumerate((*accel, *gyro)):
-        if abs(value) >= readings.highest[i] and abs(value) > _LEAST_RANGE[i // 3]:
+        if abs(value) >= readings.highest[i] and abs(value) > LEAST_RANGE[i // 3]:
             readings.highest[i], stuck = abs(value), stuck or value == readings.last[i]
     s = readings.state
     s.varied, s.stuck = (s.varied, s.stuck + 1) if stuck else (time, 0)

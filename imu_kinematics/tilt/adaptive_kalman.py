@@ -24,7 +24,7 @@ def _advance(
     for i in range(len(time)):
         dt = integrate(increment, time[i], row(accel, i), row(gyro, i))
         predicted = compose(matrix(rotation), matrix(increment.rotation))
-        k.variance += k.q * dt + min(increment.clock.missing, 1.0) ** 2
+        k.variance += k.q * dt + min(increment.missing, 1.0) ** 2
         restart(increment)
         force = rotate(predicted, row(accel, i))
         unexplained = norm(subtract(force, (0.0, 0.0, GRAVITY)))

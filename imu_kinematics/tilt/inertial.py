@@ -9,9 +9,9 @@ import math
 from typing import NamedTuple
 
 from ..data import Array
-from ..geometry import Vector, add, compose, dot, matrix, norm, rotation_exp, row, scale, store, subtract, vector
+from ..geometry import Vector, add, compose, dot, matrix, rotation_exp, row, scale, store, subtract, vector
 from ..inertial.kalman import mark, observe, propagate, rewind, shear
-from ..inertial.prediction import add_sensor_noise, apply_turn, move_sensor, noise_density, sensor_error
+from ..inertial.prediction import add_gap_noise, add_sensor_noise, apply_turn, move_sensor, noise_density, sensor_error
 from ..inertial.rest import Rest, detect_rest
 from ..inertial.state import GYRO_BIAS, POSITION, TURN, VELOCITY, Sensor, Track
 from ..inertial.strapdown import ACCEL, GYRO, Increment, integrate, restart
@@ -26,7 +26,6 @@ _SETTLED = 0.5  # s of rest after which the gyroscope reads its bias
 _LEAST_SPEED = 0.01  # m/s
 _SPEED_MEMORY, _TRAVEL_MEMORY = 2.0, 5.0  # s
 _VELOCITY_DENSITY, _TRAVEL_DENSITY = 0.1, 0.1  # s and s^3, times the squared recent speed
-_TURN_NOISE = 1.5e-3  # rad per root radian turned, for the errors of the gyroscope's axes
 
 
 class Tilt(NamedTuple):
@@ -40,20 +39,19 @@ class Tilt(NamedTuple):
 
 @kernel
 def _predict(track: Track, increment: Increment) -> None:
-    x, dt = track.belief.mean, increment.clock.span
-    to_world = move_sensor(track, increment)
+    x, dt = track.belief.mean, increment.span
+    to_world = move_sensor(track, increment, SENSOR)
     for i in range(POSITION, POSITION + 3):
         x[i] -= dt / _TRAVEL_MEMORY * x[i]
         shear(track.tape, i, i, -dt / _TRAVEL_MEMORY)
     propagate(track.belief.covariance, track.tape)
-    add_sensor_noise(track.belief.covariance, to_world, increment, SENSOR, (1.0, 1.0))
-    for i in range(TURN, TURN + 3):
-        track.belief.covariance[i, i] += _TURN_NOISE**2 * norm(vector(increment.total, GYRO))
+    add_sensor_noise(track.belief.covariance, to_world, increment, SENSOR, 1.0)
+    add_gap_noise(track.belief.covariance, increment.missing, 1.0, 1.0)
 
 
 @kernel
 def _step(f: Tilt) -> None:
-    track, increment, status, belief, dt = f.track, f.increment, f.status, f.track.belief, f.increment.clock.span
+    track, increment, status, belief, dt = f.track, f.increment, f.status, f.track.belief, f.increment.span
     if not status.keeps_tape:
         rewind(track.tape)
     detect_rest(f.rest, track, increment, SENSOR, _SWAY)
@@ -70,7 +68,7 @@ def _step(f: Tilt) -> None:
             belief.h[GYRO_BIAS + i] = 1.0
             observe(belief, track.tape, increment.total[GYRO + i] / dt, noise_density(increment, SENSOR, GYRO + i) / dt)
     if status.keeps_tape:
-        f.turns[track.tape.used.marks, 0] = increment.clock.time
+        f.turns[track.tape.used.marks, 0] = increment.time
         store(f.turns[track.tape.used.marks], 1, vector(belief.mean, TURN))
         mark(belief, track.tape, TURN, 3)
     apply_turn(track)
@@ -90,14 +88,14 @@ def advance(f: Tilt, time: Array, accel: Array, gyro: Array, first: int, quatern
     """Take in samples from `first` on, until the tape is full; returns the index of the next sample."""
     track, increment, covariance = f.track, f.increment, f.track.belief.covariance
     for k in range(first, len(time)):
-        lead = f.status.latency / increment.clock.period if increment.clock.samples > 1 else 0.0
+        lead = f.status.latency / increment.period if increment.samples > 1 else 0.0
         force = _ahead(f.previous, ACCEL, row(accel, k), 0.5 * lead)  # accelerometers lag about half as much
         integrate(increment, time[k], force, _ahead(f.previous, GYRO, row(gyro, k), lead))
-        excess = sensor_error(track.belief.mean, GYRO, vector(increment.total, GYRO), increment.clock.span)
+        excess = sensor_error(track.belief.mean, GYRO, vector(increment.total, GYRO), increment.span)
         rotation = compose(matrix(track.rotation), matrix(increment.rotation))
         store_quaternion(quaternion, k, compose(rotation, rotation_exp(scale(-1.0, excess))))
         stddev[k] = math.sqrt(0.5 * (covariance[TURN, TURN] + covariance[TURN + 1, TURN + 1]))
-        if increment.clock.span >= _STEP:
+        if increment.span >= _STEP:
             _step(f)
             if track.tape.used.marks == len(f.turns):
                 return k + 1

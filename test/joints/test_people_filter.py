@@ -30,7 +30,8 @@ def test_a_crooked_sensor_is_levelled_on_a_person(exercise):
     estimator, trusting = Estimator(LEG), Estimator(LEG | {"level_mounting": False})
     assert error(estimator.run(crooked(recording, 25.0)), truth).max() < 3.2
     assert estimator.warnings == []
-    assert error(trusting.run(crooked(recording, 25.0)), truth).max() > 3.2
+    trusting.run(crooked(recording, 25.0))
+    assert "25 degrees away" in trusting.warnings[0]
 
 
 def test_a_sensor_on_its_side_is_reported_even_on_a_person(exercise):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...parameters.knob import Knob
-from .posture import SENSOR_ROWS
+from .joint_layer.posture import SENSOR_ROWS
 
 _FITTED = (
     "return_tolerance",

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data import Array
-from ...record import record
-from .guide import HARMONICS, Guide, steady_guide
+from .joint_layer.priors import HARMONICS
 
 _NOVELTY = 0.05  # by which share of its size the second repetition may differ from the first; later ones less
 _UNEVEN = 0.05  # scatter of the period, as a share of it, beyond which there is no rhythm
@@ -15,56 +14,62 @@ _UNLIKE = 0.12  # the same for what the rhythm leaves unexplained, as a share of
 
 
 class Stretch(NamedTuple):
-    """Smoothed steps of the free filter."""
+    """Smoothed steps, solved without any lesson."""
 
     time: Array  # (steps,)
     displacement: Array  # (steps, n) from the start pose
-    velocity: Array  # (steps, n)
     error: Array  # (steps, n, n) the covariance of `displacement`
+    centre: float  # the time about which the displacement is balanced
+    duration: float  # s, rests included
 
-    def centre(self) -> float:
-        """The time about which the displacement is balanced."""
-        size = np.einsum("ki,ki->k", self.displacement, self.displacement)
-        return float(size @ self.time / (size.sum() + 1e-300))
+
+def new_stretch(time: Array, displacement: Array, error: Array, duration: float) -> Stretch:
+    size = np.einsum("ki,ki->k", displacement, displacement)
+    return Stretch(time, displacement, error, float(size @ time / size.sum()), duration)
+
+
+def _joined(stretches: Sequence[Stretch]) -> list[Array]:
+    return [np.concatenate([stretch[field] for stretch in stretches]) for field in range(3)]
 
 
 class Rhythm(NamedTuple):
-    guide: Guide
+    curve: Array  # of the displacement, as in Lessons
+    spread: Array  # about it
     origin: float  # a time at which the phase is 0, s
     period: float  # s
     scatter: float  # of the repetitions about the beat, in periods
-    repetitions: int  # how many are behind it
 
 
-def learn_synergy(stretches: Sequence[Stretch], start: Array, prior: Guide) -> Guide:
+def learn_synergy(stretches: Sequence[Stretch], prior: Array) -> tuple[Array, Array]:
     """The second moment of the displacements, without the part that is only the estimate's error."""
-    _, displacement, velocity, error = map(np.concatenate, zip(*stretches, strict=True))
-    weights = 1.0 / (np.einsum("kii->k", error) + 0.01 * np.mean(displacement**2) * len(start))
+    _, displacement, error = _joined(stretches)
+    weights = 1.0 / (np.einsum("kii->k", error) + 0.01 * np.mean(displacement**2) * len(prior))
     weights /= weights.sum()
     moment, mean_error = (displacement.T * weights) @ displacement, np.tensordot(weights, error, 1)
-    spread = _without_error(moment, mean_error, len(stretches), prior.spread)
+    spread = _without_error(moment, mean_error, 1.0 / len(stretches), prior)
     mean = spread @ np.linalg.solve(spread + mean_error, weights @ displacement)
-    spread += np.eye(len(start)) * np.trace(moment) * _NOVELTY**2 / len(stretches) ** 2
-    rate = np.sqrt(weights @ np.sum(velocity**2, axis=1) / np.trace(moment))
-    return steady_guide(start + mean, spread, min(max(rate, 1.0), 6.0))
+    spread += np.eye(len(prior)) * np.trace(moment) * _NOVELTY**2 / len(stretches) ** 2
+    return mean, spread
 
 
-def learn_rhythm(repetitions: Sequence[Stretch], start: Array, prior: Guide) -> Rhythm | None:
+def learn_rhythm(repetitions: Sequence[Stretch], prior: Array) -> Rhythm | None:
     """A Fourier series through the latest run of evenly spaced repetitions; None unless it explains them."""
-    centres = [repetition.centre() for repetition in repetitions]
+    centres = [repetition.centre for repetition in repetitions]
     gaps = np.diff(centres)
     if not len(gaps):
         return None
+    cycles = np.maximum(np.rint(gaps / repetitions[-1].duration), 1.0)  # some repetitions are passed over
+    gaps /= cycles
     count = 1 + int(np.cumprod(np.abs(gaps[::-1] - gaps[-1]) < _UNEVEN * gaps[-1]).sum())
     if count < min(len(centres), 3):
         return None
-    beats, times = np.arange(1.0 - count, 1.0), np.array(centres[-count:])
+    beats, times = np.r_[0.0, np.cumsum(cycles)][-count:] - cycles.sum(), np.array(centres[-count:])
     period = (beats - beats.mean()) @ (times - times[-1]) / (count * beats.var())
     origin = times.mean() - period * beats.mean()
-    time, displacement, _, error = map(np.concatenate, zip(*repetitions[-count:], strict=True))
+    time, displacement, error = _joined(repetitions[-count:])
     phase = (time - origin) / period
-    used = phase > 0.5 - count
-    if used.sum() < 4 * HARMONICS * count:
+    used = phase > beats[0] - 0.5
+    if used.sum() < 2 * HARMONICS * count:
         return None
     basis = _basis(phase[used])
     curve = np.linalg.solve(basis.T @ basis + 1e-3 * np.eye(basis.shape[1]), basis.T @ displacement[used])
@@ -75,15 +80,13 @@ def learn_rhythm(repetitions: Sequence[Stretch], start: Array, prior: Guide) -> 
     moment = residual.T @ residual / len(residual) * count / (count - 1)
     if np.trace(moment) > _UNLIKE**2 * displacement[used].var(axis=0).sum():
         return None
-    curve[0] += start
     scatter = np.std(times - origin - period * beats) / period
-    scalars = record(rate=float(2.0 * np.pi / period), pace_drift=float((0.003 + scatter) / period**1.5))
     return Rhythm(
-        Guide(scalars, curve, _without_error(moment, error[used].mean(axis=0), count, prior.spread)),
+        curve,
+        _without_error(moment, error[used].mean(axis=0), 0.3 / count, prior),
         origin,
         period,
         float(scatter),
-        count,
     )
 
 
@@ -93,11 +96,11 @@ def _basis(phase: Array) -> Array:
     return np.column_stack([np.ones(len(phase)), waves.view(float)])
 
 
-def _without_error(moment: Array, error: Array, repetitions: int, prior: Array) -> Array:
+def _without_error(moment: Array, error: Array, unsure: float, prior: Array) -> Array:
     """The spread of the true joints about a model, from that of estimates whose covariance is `error`.
 
-    In the directions in which both matrices are diagonal, the error is taken off, and the model's own error is put on.
-    That shrinks with more repetitions, except where the sensor sees nothing and the error nears the prior (a third of
+    In the directions in which both matrices are diagonal, half the error is taken off, and the share `unsure` of it is
+    put on for the model's own. More is put on where the sensor sees nothing and the error nears the prior (a third of
     it, between returns to the start).
     """
     variances, axes = np.linalg.eigh(error)
@@ -105,5 +108,5 @@ def _without_error(moment: Array, error: Array, repetitions: int, prior: Array) 
     whiten = np.linalg.inv(root)
     ratios, directions = np.linalg.eigh(whiten @ moment @ whiten.T)
     colour = root @ directions
-    kept = np.maximum(ratios - 1.0, 0.0) + 0.3 / repetitions
+    kept = np.maximum(ratios - 0.5, 0.0) + unsure
     return (colour * kept) @ colour.T + 3.0 * error @ np.linalg.solve(prior, error)

@@ -1,96 +1,70 @@
-"""Reviews the tape between steps, remembers the latest repetitions, and chooses the guide."""
+"""Remembers the latest stretches of a movement, and draws the lessons from them."""
 
-import math
 from collections import deque
 
 import numpy as np
 
-from ...inertial.backward import smooth_tape
-from ...inertial.kalman import forget, keep_last
-from .guide import Guide
-from .learning import Rhythm, Stretch, learn_rhythm, learn_synergy
-from .start import TAPE_STEPS
-from .state import JOINTS, PACE, PHASE
-from .step import DISAGREED, FINISHED, REVIEW, REVIEW_STEPS, Filter
+from ...record import Record
+from .joint_layer.priors import no_lessons
+from .joint_layer.solver import Solver, new_solver
+from .joint_layer.stance import Stance
+from .learning import Stretch, learn_rhythm, learn_synergy, new_stretch
+from .log import AT_HOME, LOST, RESTING
+from .replay import solve_path
 
-_REMEMBERED = 12  # repetitions
-_COAST = 60  # repetitions for which a well-founded, regular rhythm stands, unless it fails; then new ones are gathered
-_CLOCKWORK = 0.005  # scatter below which a rhythm holds far from where it was learnt
+LONGEST = 160  # steps in a stretch that does not end with a return
+EVERY = 2  # one step in so many is learnt from
+REMEMBERED = 12  # stretches
+_SAMPLED = 3  # one in so many is learnt from, once the memory is full
+_SIGNIFICANT = 25.0  # chi-squared of a displacement, beyond two for each joint, that makes a stretch a movement
+_LEAST_TIMING = 0.004  # periods by which even clockwork is expected to be off its beat
 
 
 class Memory:
-    """What has been learnt about a movement. It falls back from rhythm to synergy to nothing as the data objects."""
+    """`lessons` is replaced, never changed, so older ones can be kept."""
 
-    def __init__(self) -> None:
-        self._finished: deque[Stretch] = deque(maxlen=_REMEMBERED)
-        self._synergy: Guide | None = None
-        self._foreseen: Rhythm | None = None
-        self._settled_until = -math.inf
-        self._rhythm: Rhythm | None = None
-        self._coasted = 0  # repetitions since a rhythm that still holds was fitted
-        self._since = -math.inf  # when the open repetition began
+    def __init__(self, like: Solver, stance: Stance) -> None:
+        self._solver, self._stance = new_solver(stance, like.knees, like.spread), stance
+        self._stretches: deque[Stretch] = deque(maxlen=REMEMBERED)
+        self._prior, self._passed = np.diag(like.spread**2), 0
+        self.lessons = no_lessons(len(like.spread))
 
-    def foresight(self, until: float) -> "Memory":
-        """A memory for going through the same samples again, which keeps these lessons until the time `until`."""
-        memory = Memory()
-        memory._synergy, memory._settled_until = self._synergy, until
-        if self._rhythm and self._rhythm.scatter < _CLOCKWORK:
-            memory._rhythm = memory._foreseen = self._rhythm
-        return memory
+    def wants_next(self, lost: bool) -> bool:
+        """Whether the next stretch is worth the work of learning from it. If the track was `lost`, so is the beat."""
+        if lost:
+            self._stretches.clear()
+            self.lessons = self.lessons._replace(known=self.lessons.known.copy())
+            self.lessons.known.rhythm = False
+            return False
+        self._passed = (self._passed + 1) % _SAMPLED if len(self._stretches) == REMEMBERED else 0
+        return self._passed == 0
 
-    def review(self, f: Filter, keep: int = 0) -> None:
-        """Act on the event that the last step ended with. At least `keep` steps stay on the tape, if there is room."""
-        event = f.status.event
-        if event & DISAGREED:
-            self._rhythm, self._synergy = None, self._synergy if self._rhythm else None
-            self._coasted = 0
-            self.guide(f)
-        if not event & REVIEW:
-            return
-        finished = bool(event & FINISHED)
-        if finished and self._rhythm and self._rhythm.scatter < _CLOCKWORK and self._rhythm.repetitions == _REMEMBERED:
-            self._coasted += 1
-        if (finished or (f.repetition.flags.away and len(self._finished) < 2)) and not 0 < self._coasted <= _COAST:
-            self._learn(f, finished)
-        marks = f.free.tape.used.marks
-        if finished or (not f.repetition.flags.away and f.rest.clock.rested > 0.0):
-            self._since = f.log[marks - 1, 0]
-        kept = max(keep, int(np.count_nonzero(f.log[:marks, 0] > self._since)))
-        kept = min(kept, marks) if kept < TAPE_STEPS - REVIEW_STEPS else TAPE_STEPS // 2
-        f.log[:kept] = f.log[marks - kept : marks]
-        keep_last(f.free.tape, kept)
-        if f.status.keeps_guided_tape:
-            keep_last(f.guided.tape, kept)
-        f.status.steps = 0
+    def learn(self, poses: Record) -> None:
+        """From the smoothed poses of the next stretch."""
+        if stretch := self._movement(poses):
+            self._stretches.append(stretch)
+            start, lessons = self._stance.legs.start, no_lessons(len(self._prior))
+            mean, lessons.synergy[:] = learn_synergy(self._stretches, self._prior)
+            lessons.mean[:], lessons.known.synergy = start + mean, True
+            if rhythm := learn_rhythm(list(self._stretches), self._prior):
+                lessons.curve[:], lessons.scatter[:], known = rhythm.curve, rhythm.spread, lessons.known
+                lessons.curve[0] += start
+                known.rhythm, known.origin, known.period = True, rhythm.origin, rhythm.period
+                known.timing = _LEAST_TIMING + 2.0 * rhythm.scatter
+            self.lessons = lessons
 
-    def guide(self, f: Filter, set_phase: bool = False) -> None:
-        """Give the guided filter the most that is still believed."""
-        guide = self._rhythm.guide if self._rhythm else self._synergy or f.prior
-        f.learnt.scalars.rate, f.learnt.scalars.pace_drift = guide.scalars.rate, guide.scalars.pace_drift
-        f.learnt.curve[:], f.learnt.spread[:] = guide.curve, guide.spread
-        if set_phase and self._rhythm:
-            _, origin, period, scatter, _ = self._rhythm
-            phase, stddev = (f.increment.clock.time - origin) / period, 0.005 + scatter
-            forget(f.guided.belief, f.guided.tape, PHASE, phase, stddev**2)
-            forget(f.guided.belief, f.guided.tape, PACE, 1.0 / period, (2.0 * stddev / period) ** 2)
-
-    def _learn(self, f: Filter, finished: bool) -> None:
-        start, n = f.chain.start, len(f.chain.start)
-        means, error = smooth_tape(f.free.tape, JOINTS, 2 * n, n)
-        time, rested = f.log[: len(means)].T
-        rows = (time > self._since) & (rested < 1.0)
-        if np.count_nonzero(rows) < 5:
-            return
-        stretch = Stretch(time[rows], means[rows, :n] - start, means[rows, n:], error[rows])
-        settled = time[-1] < self._settled_until and self._synergy is not None
-        if finished and self._coasted and self._coasted < _COAST + _REMEMBERED:
-            self._finished.append(stretch)
-            return
-        self._coasted = 0
-        if not settled:
-            self._synergy = learn_synergy([*self._finished, stretch], start, f.prior)
-        if finished:
-            self._finished.append(stretch)
-            if not (settled and self._rhythm and self._rhythm is self._foreseen):
-                self._rhythm = learn_rhythm(list(self._finished), start, f.prior)
-        self.guide(f, set_phase=finished)
+    def _movement(self, poses: Record) -> Stretch | None:
+        """The joints without any lesson, and without the wait at home; None if they hardly move."""
+        joints, decision, time = (
+            solve_path(self._solver, self._stance, self.lessons, poses),
+            poses["decision"],
+            poses["time"],
+        )
+        used = (decision & LOST == 0) & (decision & (AT_HOME | RESTING) != AT_HOME | RESTING)
+        if np.count_nonzero(used) < 5:
+            return None
+        displacement, error = joints.unaided[used] - self._stance.legs.start, joints.error[used]
+        weighted = np.linalg.solve(error + 1e-8 * self._prior, displacement[..., None])[..., 0]
+        if np.einsum("ki,ki->k", displacement, weighted).max() < _SIGNIFICANT + 2 * len(self._prior):
+            return None
+        return new_stretch(time[used], displacement, error, time[-1] - time[0])

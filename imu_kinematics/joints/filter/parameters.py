@@ -8,10 +8,10 @@ _SPREADS = (  # name, default, unit, range, help
     ("gyro_noise", 0.0003, "rad/s/sqrt(Hz)", (1e-6, 0.1), "Least gyroscope noise; more is detected."),
     ("accel_bias", 0.1, "m/s^2", (1e-4, 2.0), "Expected size of the accelerometer's bias."),
     ("gyro_bias", 0.01, "rad/s", (1e-5, 0.5), "Expected size of the gyroscope's bias."),
-    ("accel_gain", 0.003, "", (1e-5, 0.3), "Expected relative error of the accelerometer's gain."),
-    ("gyro_gain", 0.005, "", (1e-5, 0.3), "Expected relative error of the gyroscope's gain."),
+    ("accel_gain", 0.007, "", (1e-5, 0.3), "Expected relative error of the accelerometer's gain."),
+    ("gyro_gain", 0.01, "", (1e-5, 0.3), "Expected relative error of the gyroscope's gain."),
     ("joint_spread", 0.5, "rad", (0.01, 5.0), "How far a joint is expected to move, if its limits allow."),
-    ("joint_rate", 1.5, "1/s", (0.1, 20.0), "How briskly joints are expected to change course."),
+    ("joint_rate", 1.5, "1/s", (0.1, 20.0), "How briskly posture and slack are expected to change."),
     ("model_error", 0.0, "", (0.0, 1.0), "Share of a joint's movement that is added to its standard deviation."),
     ("slack_growth", 0.0, "1/rad", (0.0, 10.0), "By what share every slack grows as the joints move away."),
     ("position_slack", 0.0002, "m", (1e-5, 0.2), "How far the sensor strays from where the chain puts it."),
@@ -19,7 +19,7 @@ _SPREADS = (  # name, default, unit, range, help
 )
 
 FILTER_PARAMETERS = (
-    Parameter("filter.returns_to_start", "bool", True, "Whether the movement keeps returning to its start pose."),
+    Parameter("filter.returns_to_start", "bool", True, "Whether a stop near the start pose may be a return."),
     *(
         Parameter(f"filter.{name}", "float", default, text, unit, bounds)
         for name, default, unit, bounds, text in _SPREADS

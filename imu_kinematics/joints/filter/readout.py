@@ -1,111 +1,137 @@
-"""The joints at every sample, carried forward from the filter's last step by the sensor's velocity."""
+"""From the hypotheses, which lag a few steps, to the sensor's pose now; and from step to step, the joints."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ...data import Array
-from ...geometry import add, matrix, rotate, scale, subtract, vector
-from ...inertial.kalman import inner
-from ...inertial.prediction import DOWNWARD, corrected, noise_density, sensor_error
-from ...inertial.state import VELOCITY, Sensor, Track
-from ...inertial.strapdown import GYRO, Increment
+from ...geometry import add, compose, dot, matrix, norm, rotate, rotation_log, scale, store, subtract, transpose, vector
+from ...inertial.hypotheses import HISTORY, Bank, likeliest
+from ...inertial.prediction import DOWNWARD, dead_reckon, sensor_error
+from ...inertial.state import ALIGNED, POSITION, VELOCITY
+from ...inertial.strapdown import ACCEL, GYRO, Increment
 from ...jit import kernel
-from .guide import Guide, expected_acceleration
-from .state import JOINTS
+from ...matrices import clear_matrix, copy_matrix, copy_vector
+from ...record import Record, record
+from .inertial_layer.decisions import Navigator
+from .inertial_layer.returns import reachable
+from .joint_layer.solver import Solver
+from .log import AT_HOME, RESTING
 
-_SLACK_RATE = 5.0  # 1/s: from the size of a slack to its speed
-
-
-class Readout(NamedTuple):
-    position: Array  # (n,)
-    velocity: Array  # (n,)
-    stddev: Array  # (n,)
-    expected: Array  # (n,) velocities, by the guide alone
-    acceleration: Array  # (n,) by the guide alone
-    gain: Array  # (n, 6) from an unexpected twist of the sensor to joint velocities
-    spread: Array  # (n, n) work space
-    work: Array  # (n,)
+_SLOWING = 0.9  # share of its top speed, below which a stroke is about to stop
+_STILL_HOME, _RESTING_HOME = 0.3, 0.97  # probability of the start pose soon after a return; and while resting there
+_EVIDENCE = 2.0  # the odds of a return that is foreseen, for each standard deviation of the stroke
 
 
-def new_readout(start: Array, stddev: float) -> Readout:
-    n = len(start)
-    return Readout(
-        start.copy(),
-        np.zeros(n),
-        np.full(n, stddev),
-        np.zeros(n),
-        np.zeros(n),
-        np.zeros((n, 6)),
-        np.zeros((n, n)),
-        np.zeros(n),
+def new_present() -> Record:
+    return record(
+        state=np.zeros(ALIGNED),  # the likeliest hypothesis, carried on to the end of the last step
+        apart=np.zeros(6),  # work space
     )
 
 
 @kernel
-def _weigh_row(readout: Readout, lever: Array, row: int, variance: float) -> None:
-    """One scalar Kalman update of the joints' velocities, kept as a gain."""
-    spread, work, n = readout.spread, readout.work, len(lever)
-    for i in range(n):
-        work[i] = inner(spread[i], lever)
-    weight = 1.0 / (inner(work, lever) + variance)
-    for k in range(6):
-        unexplained = 1.0 if k == row else 0.0
-        for i in range(n):
-            unexplained -= lever[i] * readout.gain[i, k]
-        for i in range(n):
-            readout.gain[i, k] += weight * work[i] * unexplained
-    for i in range(n):
-        for j in range(n):
-            spread[i, j] -= weight * work[i] * work[j]
+def home_probability(decision: int) -> float:
+    return 0.0 if not decision & AT_HOME else _RESTING_HOME if decision & RESTING else _STILL_HOME
 
 
 @kernel
-def restart_readout(
-    readout: Readout,
-    track: Track,
-    jacobian: Array,
-    guide: Guide,
-    slacks: Array,
-    increment: Increment,
-    sensor: Sensor,
-    resting: bool,
-) -> None:
-    """Start from the filter's joints, with the gain that best turns a twist into their velocities."""
-    x, covariance, n = track.belief.mean, track.belief.covariance, len(readout.position)
-    growth = 0.0 if resting else 2.0 * guide.scalars.rate**3 * increment.clock.span
-    for i in range(n):
-        readout.position[i], readout.expected[i] = x[JOINTS + i], x[JOINTS + n + i]
-        readout.acceleration[i] = 0.0 if resting else expected_acceleration(guide, x, i)
-        readout.stddev[i] = math.sqrt(max(covariance[JOINTS + i, JOINTS + i], 0.0))
-        for j in range(n):
-            readout.spread[i, j] = covariance[JOINTS + n + i, JOINTS + n + j] + growth * guide.spread[i, j]
-        for k in range(6):
-            readout.gain[i, k] = 0.0
-    for row in range(len(slacks)):
-        drift = covariance[VELOCITY + row, VELOCITY + row] if row < 3 else 0.0
-        noise = noise_density(increment, sensor, row) / increment.clock.period if 3 <= row < 6 else 0.0
-        _weigh_row(readout, jacobian[row], row, (_SLACK_RATE * slacks[row]) ** 2 + drift + noise)
+def add_rivalry(rivalry: Array, apart: Array, bank: Bank, best: int, k: int) -> None:
+    """Add what hypothesis k adds to the covariance of the best one's pose."""
+    if k != best and bank.weight[k] > 0.0:
+        store(apart, 0, subtract(vector(bank.mean[k], POSITION), vector(bank.mean[best], POSITION)))
+        store(apart, 3, rotation_log(compose(matrix(bank.rotation[k]), transpose(matrix(bank.rotation[best])))))
+        for a in range(6):
+            for b in range(6):
+                wider = bank.covariance[k, a, b] - bank.covariance[best, a, b]
+                rivalry[a, b] += bank.weight[k] * (wider + apart[a] * apart[b])
 
 
 @kernel
-def carry_forward(readout: Readout, track: Track, jacobian: Array, increment: Increment, dt: float) -> None:
-    """Take the velocities from the latest sample, and integrate them over the `dt` since the one before."""
-    x, n = track.belief.mean, len(readout.position)
-    _, rotation, gained, _ = corrected(x, matrix(track.rotation), increment)
-    rate = vector(increment.last, GYRO)
-    twist = (
-        *add(add(vector(x, VELOCITY), gained), scale(increment.clock.span, DOWNWARD)),
-        *rotate(rotation, subtract(rate, sensor_error(x, GYRO, rate, 1.0))),
+def catch_up(present: Record, pose: Record, n: Navigator, first: int, last: int) -> None:
+    """Carry the likeliest hypothesis through the steps from `first` up to `last`, without measurements."""
+    best, lag, gap = likeliest(n.bank.weight), 0.0, 0.0
+    copy_vector(n.bank.mean[best], present.state)
+    copy_matrix(n.bank.rotation[best], pose.rotation)
+    for index in range(first, last):
+        increment = n.log.increments[index % HISTORY]
+        dead_reckon(present.state, pose.rotation, increment)
+        pose.time, lag, gap = increment.time, lag + increment.span, gap + increment.missing
+    copy_vector(present.state[:3], pose.position)
+    p = n.bank.covariance[best]
+    for a in range(6):
+        for b in range(6):
+            pose.covariance[a, b] = p[a, b]
+            pose.covariance[a, b] += lag * p[VELOCITY + a, b] if a < 3 else 0.0
+            pose.covariance[a, b] += lag * p[a, VELOCITY + b] if b < 3 else 0.0
+            pose.covariance[a, b] += lag * lag * p[VELOCITY + a, VELOCITY + b] if a < 3 and b < 3 else 0.0
+        pose.covariance[a, a] += min(gap, 1.0) ** 2 * n.stroke.activity[a // 3] ** 2
+    step, haste = n.log.steps[max(first - 1, 0) % HISTORY], 0.0
+    copy_vector(step.looseness, pose.looseness)
+    for i in range(3):
+        haste += n.stroke.weight[i] * present.state[VELOCITY + i] ** 2
+    pose.doubt, pose.decision = step.doubt, n.bank.decision[best]
+    pose.at_home = home_probability(pose.decision) * math.exp(-0.5 * max(haste - 3.0, 0.0))
+    clear_matrix(pose.rivalry)
+    for k in range(len(n.bank.weight)):
+        add_rivalry(pose.rivalry, present.apart, n.bank, best, k)
+
+
+@kernel
+def foresee_return(pose: Record, present: Record, n: Navigator) -> None:
+    """A sensor that slows down on its way home has about as far to go as it needs to stop.
+
+    For half a cosine, that is a quarter of the stroke times the squared share of the top speed. This takes most of the
+    drift out of the pose just before the return, where a straight knee magnifies it most. The hypotheses never see it.
+    """
+    stroke, home, column = n.stroke, n.setup.home, present.apart
+    reach = norm(vector(stroke.travel, 0))
+    if pose.decision & (AT_HOME | RESTING) or not stroke.moving or reach < 1e-6:
+        return
+    way = scale(1.0 / reach, vector(stroke.travel, 0))
+    share = max(dot(way, vector(present.state, VELOCITY)), 0.0) / (stroke.top_speed + 1e-9)
+    if share > _SLOWING:
+        return
+    left, own, tolerance = 0.25 * reach * share * share, 0.0, 0.0
+    for a in range(6):
+        column[a] = dot(way, vector(pose.covariance[a], 0))
+    for a in range(3):
+        own, tolerance = own + way[a] * column[a], tolerance + way[a] * dot(way, vector(home.covariance[a], 0))
+    variance = own + tolerance + (0.5 * left) ** 2 + (0.01 * reach) ** 2
+    miss = dot(way, subtract(vector(home.position, 0), vector(pose.position, 0))) - left
+    odds = (
+        _EVIDENCE
+        * reach
+        / math.sqrt(variance)
+        * math.exp(-0.5 * miss * miss / variance)
+        * reachable(home, stroke.travel)
     )
-    for i in range(n):
-        readout.expected[i] += dt * readout.acceleration[i]
-        readout.work[i] = readout.expected[i]
-    for row in range(6):
-        unexpected = twist[row] - inner(jacobian[row], readout.expected)
-        for i in range(n):
-            readout.work[i] += readout.gain[i, row] * unexpected
-    for i in range(n):
-        readout.position[i] += 0.5 * dt * (readout.velocity[i] + readout.work[i])
-        readout.velocity[i] = readout.work[i]
+    chance = odds / (1.0 + odds) * min(3.0 * (1.0 - share / _SLOWING), 1.0)
+    store(pose.position, 0, add(vector(pose.position, 0), scale(chance * miss / variance, vector(column, 0))))
+    for a in range(3):
+        for b in range(3):
+            pose.covariance[a, b] -= (
+                chance * (1.0 - (1.0 - chance) * miss * miss / variance) * column[a] * column[b] / variance
+            )
+    for a in range(6):
+        for b in range(6):
+            pose.rivalry[a, b] *= 1.0 - chance  # the rivals would come home too
+    for a in range(3):
+        for b in range(3, 6):
+            pose.covariance[a, b] = pose.covariance[b, a] = pose.covariance[a, b] * (1.0 - chance)
+
+
+@kernel
+def carry_forward(solver: Solver, velocity: Array, x: Array, pose: Record, increment: Increment, dt: float) -> None:
+    """Take the joints' velocities from the latest sample, and integrate them over the `dt` since the one before."""
+    rotation, rate, span = matrix(pose.rotation), vector(increment.last, GYRO), increment.span
+    gained = subtract(vector(increment.velocity, 0), sensor_error(x, ACCEL, vector(increment.total, ACCEL), span))
+    linear = add(add(vector(x, VELOCITY), rotate(rotation, gained)), scale(span, DOWNWARD))
+    angular = rotate(rotation, rotate(matrix(increment.rotation), subtract(rate, sensor_error(x, GYRO, rate, 1.0))))
+    gain = solver.gain
+    for i in range(len(velocity)):
+        now = gain[i, 6]
+        for a in range(3):
+            now += gain[i, a] * linear[a] + gain[i, 3 + a] * angular[a]
+        solver.position[i] += 0.5 * dt * (velocity[i] + now)
+        velocity[i] = now

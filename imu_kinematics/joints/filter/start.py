@@ -1,74 +1,129 @@
-"""Builds the filters from the first samples, during which the body is taken to rest in its start pose."""
+"""Builds the filter from the first samples, which show whether the body rests in its start pose."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from ...data import GRAVITY, Array, Recording
-from ...inertial.kalman import new_tape
-from ...inertial.rest import new_rest
-from ...inertial.state import ACCEL_BIAS, INERTIAL, POSITION, Track, first_belief
-from ...inertial.strapdown import integrate, new_increment, restart
-from ...model.chain import Chain
+from ...inertial.hypotheses import new_bank
+from ...inertial.noise import new_noise
+from ...inertial.quiet import new_window
+from ...inertial.rest import SWAY
+from ...inertial.state import (
+    ACCEL_BIAS,
+    ALIGNED,
+    CROSS_AXIS,
+    GYRO_BIAS,
+    VELOCITY,
+    Sensor,
+    cross_axis_covariance,
+    first_belief,
+)
+from ...inertial.strapdown import new_increment
+from ...model.kinematics import sensor_pose
+from ...model.mounting import Standing
+from ...parameters.settings import group
 from ...record import record
-from .guide import Guide, steady_guide
-from .posture import Posture
-from .readout import new_readout
-from .repetition import new_repetition
-from .state import JOINTS, Tuning
+from .inertial_layer.decisions import Navigator, new_status
+from .inertial_layer.lost import new_search
+from .inertial_layer.returns import Home, find_home
+from .inertial_layer.strokes import new_stroke
+from .inertial_layer.updates import Setup, tape_for
+from .joint_layer.fit import new_fit
+from .joint_layer.knees import find_knees
+from .joint_layer.posture import Posture
+from .joint_layer.priors import no_lessons
+from .joint_layer.solver import new_solver
+from .joint_layer.stance import new_stance
+from .log import AT_HOME, RESTING, new_log, new_pose
+from .readout import new_present
 from .step import Filter
-from .tie import Tangent, new_tangent
+from .watch import new_watch
 
-TAPE_STEPS = 600
 START_TOLERANCE = 0.001  # rad, on the start pose that the user states
+_HYPOTHESES = 4
+_SKEW = 0.007  # rad between a sensor's axes and where they should be
+_MOUNTED, _LEVELLED = 0.005, 0.05  # rad: a sensor's turn on a robot; and on a person, who is never quite still
+_LARGEST_BIAS = 0.12  # rad/s; a gyroscope that reads more at the start is turning
+_UNDER_WAY = 0.1  # share of the broad prior's variance that a body has left behind if it is
+_ACCEL_DRIFT, _GAIN_MEMORY = 3e-4, (3600.0, 200.0)  # m/s^2 per root second; s
+_PERSISTENCE = 1.5  # over `joint_rate`: the time for which slack and posture stay as they are
 
 
-def prior_guide(chain: Chain, tuning: Tuning) -> Guide:
-    """Joints move independently, about the start pose."""
-    return steady_guide(
-        chain.start, np.diag(np.clip(chain.upper - chain.lower, 1e-4, tuning.joint_spread) ** 2), tuning.joint_rate
+def new_filter(
+    standing: Standing, on_points: bool, posture: Posture, settings: Mapping[str, Any], first: Recording
+) -> Filter:
+    given, (legs, feet), chain = group(settings, "filter"), standing, standing.legs[0]
+    sensor = Sensor(
+        **{name: given[name] for name in Sensor._fields[:6]}, accel_drift=_ACCEL_DRIFT, gain_memory=_GAIN_MEMORY
     )
+    stance, knees = new_stance(legs, feet, on_points, posture), find_knees(legs, feet, on_points)
+    spread = np.clip(chain.upper - chain.lower, 1e-4, given["joint_spread"])
+    rotation, position = map(np.array, sensor_pose(chain, chain.start))
+    home = find_home(stance, knees, position, rotation, spread)
 
-
-def new_filter(chain: Chain, posture: Posture, tuning: Tuning, first: Recording, keeps_guided_tape: bool) -> Filter:
-    increment, initial, n = new_increment(), new_tangent(chain, posture, chain.start), len(chain.start)
-    for time, accel, gyro in zip(first.time.tolist(), first.accel.tolist(), first.gyro.tolist(), strict=True):
-        integrate(increment, time, tuple(accel), tuple(gyro))
-    restart(increment)
-    offset = np.concatenate([first.accel.mean(axis=0) - GRAVITY * initial.rotation[2], first.gyro.mean(axis=0)])
+    resting, bank = bool(np.linalg.norm(first.gyro.mean(axis=0)) < _LARGEST_BIAS), new_bank(_HYPOTHESES, tape_for(1))
+    mounting = _LEVELLED if settings["level_mounting"] else _MOUNTED
+    bank.covariance[0] = _first_covariance(sensor, home, mounting, first if resting else None, rotation[2])
+    bank.weight[0], bank.decision[0], bank.mean[0, :3], bank.rotation[0] = (
+        1.0,
+        resting * (RESTING | AT_HOME),
+        position,
+        rotation,
+    )
+    lever = math.sqrt(np.trace(home.range[:3, :3]) / (np.trace(home.range[3:, 3:]) + 0.01))
+    navigator = Navigator(
+        status=new_status(given["returns_to_start"], len(knees.states) > 0),
+        bank=bank,
+        log=new_log(),
+        setup=Setup(sensor, home, bank.covariance[0].copy()),
+        doubt=np.ones(4),
+        noise=new_noise(),
+        window=new_window((given["position_slack"], given["rotation_slack"]), lever),
+        stroke=new_stroke(position),
+        search=new_search(),
+    )
+    status = record(
+        steps=0,  # in the log
+        navigated=0,  # of those, taken in by the hypotheses
+        due=0,  # the step at which a review is wanted
+        learns=False,  # whether one is wanted at each return too
+        review=False,  # whether one is wanted now
+        away=not resting,  # from the start pose
+        persistence=_PERSISTENCE / given["joint_rate"],
+        model_error=given["model_error"],
+    )
+    solver, present = new_solver(stance, knees, spread), new_present()
+    solver.variance[:], present.state = START_TOLERANCE**2, bank.mean[0]
     return Filter(
-        chain=chain,
-        posture=posture,
-        tuning=tuning,
-        status=record(event=0, steps=0, keeps_guided_tape=keeps_guided_tape),
-        doubt=record(position=1.0, rotation=1.0, seconds=0.0),
-        increment=increment,
-        free=_new_track(initial, posture, tuning, offset, TAPE_STEPS),
-        guided=_new_track(initial, posture, tuning, offset, TAPE_STEPS if keeps_guided_tape else 2),
-        prior=prior_guide(chain, tuning),
-        learnt=prior_guide(chain, tuning),
-        tangent=initial,
-        home=new_tangent(chain, posture, posture.home),
-        rest=new_rest(),
-        repetition=new_repetition(n),
-        readout=new_readout(chain.start, START_TOLERANCE),
-        log=np.zeros((TAPE_STEPS, 2)),
+        status=status,
+        increment=new_increment(),
+        navigator=navigator,
+        present=present,
+        pose=new_pose(position, rotation),
+        stance=stance,
+        lessons=no_lessons(len(spread)),
+        solver=solver,
+        fit=new_fit(stance),
+        watch=new_watch(resting),
+        velocity=np.zeros(len(spread)),
     )
 
 
-def _new_track(initial: Tangent, posture: Posture, tuning: Tuning, offset: Array, steps: int) -> Track:
-    """A filter at rest in the start pose. A reading that no usual bias explains widens the bias's uncertainty."""
-    n = len(initial.joints)
-    own = [
-        0.0,
-        0.0,
-        *[START_TOLERANCE] * n,
-        *[0.0] * n,
-        *[posture.mounting] * 3 * bool(posture.mounting),
-        *posture.slack,
-    ]
-    belief = first_belief(tuning.sensor, 0.01, 0.001 + tuning.position_slack, 0.1, len(own))  # a tie settles the pose
-    belief.mean[POSITION : POSITION + 3], belief.mean[JOINTS : JOINTS + n] = initial.value[:3], initial.joints
-    belief.covariance[INERTIAL:, INERTIAL:] = np.diag(np.square(own))
-    biases = np.arange(ACCEL_BIAS, ACCEL_BIAS + 6)
-    belief.covariance[biases, biases] = np.maximum(belief.covariance[biases, biases], offset**2)
-    tape = new_tape(len(belief.mean), steps, entries_per_mark=80 + 15 * n, vectors_per_mark=21 + 7 * n)
-    return Track(belief, tape, initial.rotation.copy())
+def _first_covariance(sensor: Sensor, home: Home, mounting: float, rest: Recording | None, up: Array) -> Array:
+    """At `rest`, a reading that no usual bias explains widens what is allowed for. In motion, the pose is open."""
+    covariance = first_belief(sensor, 1e-4, 1e-3 + SWAY * home.slack[0], START_TOLERANCE, ALIGNED).covariance
+    covariance[:3, :3] += home.covariance[:3, :3]
+    if rest:
+        force, biases = rest.accel.mean(axis=0), np.arange(ACCEL_BIAS, GYRO_BIAS + 3)
+        offset = np.r_[force - GRAVITY * up, rest.gyro.mean(axis=0)]
+        covariance[biases, biases] = np.maximum(covariance[biases, biases], offset**2)
+        mounting = max(mounting, 0.5 * math.hypot(*np.cross(force, up)) / GRAVITY)
+    else:
+        covariance[:6, :6] += _UNDER_WAY * home.range
+        covariance[VELOCITY:ACCEL_BIAS, VELOCITY:ACCEL_BIAS] += home.range[:3, :3] + 0.05**2 * np.eye(3)
+        mounting *= 2.0
+    covariance[CROSS_AXIS:, CROSS_AXIS:] = cross_axis_covariance(_SKEW, mounting)
+    return covariance

@@ -5,26 +5,23 @@ Each row of the model is a quadratic in the joints' displacements d from the sta
     row = offset + sum over joints of (linear d + squared d^2) + (1 + growth |d|) slack.
 
 Rows 0 to 5 are the sensor's offset from the chain's pose along and about the world's axes (the rotations are slack
-alone). Each further row is the
-displacement of one following joint. Without a model, every coefficient is zero and no joint follows.
+alone). Each further row is the displacement of one following joint. Without a model, every coefficient is zero and no
+joint follows.
 """
 
-import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...data import Array
-from ...errors import InputError, unknown_name
-from ...inertial.kalman import Belief, Tape, shear
-from ...jit import kernel
-from ...model.body import Body
-from ...parameters.settings import group
+from ....data import Array
+from ....errors import InputError, unknown_name
+from ....jit import kernel
+from ....model.body import Body
+from ....parameters.settings import group
 
 SENSOR_ROWS = ("sensor_x", "sensor_y", "sensor_z", "sensor_roll", "sensor_pitch", "sensor_yaw")
-_CROOKED = 0.05  # rad: levelling from the first samples leaves this much, because people do not stand still
 
 
 class Posture(NamedTuple):
@@ -34,7 +31,6 @@ class Posture(NamedTuple):
     slack: Array  # (rows,) standard deviations
     growth: float  # of the slacks with the size of the displacement, 1/rad
     followers: NDArray[np.int64]  # (rows - 6,) joints
-    mounting: float  # how far the sensor may be turned on its link, rad; 0 if that is not estimated
     home: Array  # (n,) the pose to which the joints return
     tolerance: Array  # (n,) and how closely
 
@@ -55,7 +51,6 @@ def read_posture(body: Body, settings: Mapping[str, Any]) -> Posture:
         np.array([terms.get((row, "stddev"), slack) for row, slack in zip(rows, usual, strict=True)]),
         settings["filter.slack_growth"],
         np.array([names.index(name) for name in followers], np.int64),
-        _CROOKED if settings["level_mounting"] else 0.0,
         body.chain.start + [terms.get((name, "return_offset"), 0.0) for name in names],
         np.array([terms.get((name, "return_stddev"), settings["filter.return_tolerance"]) for name in names]),
     )
@@ -86,26 +81,3 @@ def posture_row(posture: Posture, row: int, joints: Array, start: Array, slope: 
         value += d * (posture.linear[row, i] + d * posture.squared[row, i])
         slope[i] += posture.linear[row, i] + 2.0 * d * posture.squared[row, i]
     return value
-
-
-@kernel
-def slack_index(x: Array, posture: Posture, row: int) -> int:
-    return len(x) - len(posture.slack) + row
-
-
-@kernel
-def move_slack(x: Array, tape: Tape, posture: Posture, elapsed: float) -> None:
-    """Let the slacks fade over `elapsed` time constants, and queue the transition."""
-    fade = math.expm1(-elapsed)
-    for i in range(slack_index(x, posture, 0), len(x)):
-        x[i] += fade * x[i]
-        shear(tape, i, i, fade)
-
-
-@kernel
-def add_slack_noise(belief: Belief, posture: Posture, elapsed: float, rotation_doubt: float) -> None:
-    """The process noise that goes with `move_slack`."""
-    renewal = -math.expm1(-2.0 * elapsed)
-    for row in range(len(posture.slack)):
-        i = slack_index(belief.mean, posture, row)
-        belief.covariance[i, i] += renewal * (rotation_doubt if 3 <= row < 6 else 1.0) * posture.slack[row] ** 2

@@ -2,12 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy.linalg import expm
 
 from imu_kinematics.inertial import kalman
 from imu_kinematics.inertial.backward import smooth_tape
-from imu_kinematics.joints.filter.guide import add_joint_noise, move_joints, steady_guide
-from imu_kinematics.joints.filter.state import JOINTS
 
 SIZE, STEPS = 4, 12
 
@@ -50,17 +47,3 @@ def test_backward_pass_equals_rauch_tung_striebel(run, kept):
     smoothed = smooth_tape(tape, 0, SIZE, SIZE)
     np.testing.assert_allclose(smoothed[0], means[-kept:], atol=1e-9)
     np.testing.assert_allclose(smoothed[1], covariances[-kept:], atol=1e-9)
-
-
-def test_joints_move_as_the_oscillator_and_keep_its_stationary_spread():
-    rate, dt, spread = 3.0, 0.2, 0.7
-    belief, tape = kalman.new_belief(JOINTS + 2), kalman.new_tape(JOINTS + 2, 1, 20, 1)
-    stationary = np.diag([spread, rate**2 * spread])
-    belief.mean[JOINTS:], belief.covariance[JOINTS:, JOINTS:] = (1.5, -2.0), stationary
-    guide = steady_guide(np.array([0.5]), np.array([[spread]]), rate)
-    move_joints(belief, tape, guide, dt, False)
-    kalman.propagate(belief.covariance, tape)
-    add_joint_noise(belief, guide, dt, 0.0, 1.0)
-    expected = expm(dt * np.array([[0, 1], [-(rate**2), -2 * rate]])) @ (1.0, -2.0) + (0.5, 0.0)
-    np.testing.assert_allclose(belief.mean[JOINTS:], expected)
-    np.testing.assert_allclose(belief.covariance[JOINTS:, JOINTS:], stationary, atol=1e-12)

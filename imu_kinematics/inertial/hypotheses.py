@@ -1,0 +1,108 @@
+"""A small Gaussian sum: filters that share their samples, and differ in the decisions they have taken.
+
+A guess, such as a rest, splits a hypothesis in two. Later measurements weigh them, and the wrong one dies.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..data import Array
+from ..jit import inlined, kernel
+from ..matrices import copy_matrix, copy_vector
+from .kalman import Belief, Tape, rewind
+from .state import ALIGNED, VELOCITY, Track
+
+HISTORY = 2048  # steps whose decisions are remembered
+_NEGLIGIBLE = 1e-3  # probability below which a hypothesis is dropped
+_ALIKE = 1.0  # squared standard deviations, summed over pose and velocity, within which two have come to agree
+
+
+class Bank(NamedTuple):
+    weight: Array  # (places,) each hypothesis's probability; 0 for a free place
+    decision: NDArray[np.int64]  # (places,) flags that say what it takes to be happening at this step
+    history: NDArray[np.uint8]  # (places, HISTORY) a ring of past decisions
+    mean: Array  # (places, ALIGNED)
+    covariance: Array  # (places, ALIGNED, ALIGNED)
+    rotation: Array  # (places, 3, 3)
+    work: Array  # (2, ALIGNED)
+    tape: Tape
+
+
+def new_bank(places: int, tape: Tape) -> Bank:
+    decisions = np.zeros(places, np.int64), np.zeros((places, HISTORY), np.uint8)
+    beliefs = np.zeros((places, ALIGNED)), np.zeros((places, ALIGNED, ALIGNED)), np.zeros((places, 3, 3))
+    return Bank(np.zeros(places), *decisions, *beliefs, np.zeros((2, ALIGNED)), tape)
+
+
+@inlined
+def hypothesis(bank: Bank, k: int) -> Track:
+    """One of the filters. They share a tape, which is wiped."""
+    rewind(bank.tape)
+    return Track(Belief(bank.mean[k], bank.covariance[k], bank.work[0], bank.work[1]), bank.tape, bank.rotation[k])
+
+
+@kernel
+def copy_hypothesis(source: Bank, k: int, target: Bank, place: int) -> None:
+    """All but its weight and history."""
+    target.decision[place] = source.decision[k]
+    copy_vector(source.mean[k], target.mean[place])
+    copy_matrix(source.covariance[k], target.covariance[place])
+    copy_matrix(source.rotation[k], target.rotation[place])
+
+
+@kernel
+def likeliest(weight: Array) -> int:
+    best = 0
+    for k in range(1, len(weight)):
+        best = k if weight[k] > weight[best] else best
+    return best
+
+
+@kernel
+def split(bank: Bank, parent: int, odds: float, decision: int) -> None:
+    """Give a hypothesis a sibling that takes `decision`, and is `odds` times as likely.
+
+    The parent keeps its weight, so evidence for a guess also counts against the hypotheses that cannot make it. In a
+    full bank, the least likely gives way.
+    """
+    weight, place = bank.weight[parent] * odds, parent
+    if odds * _NEGLIGIBLE < 1.0:
+        for k in range(len(bank.weight)):
+            place = k if bank.weight[k] < bank.weight[place] else place
+    if weight > bank.weight[place] and weight > _NEGLIGIBLE * bank.weight[likeliest(bank.weight)]:
+        if place != parent:
+            copy_hypothesis(bank, parent, bank, place)
+            for step in range(HISTORY):
+                bank.history[place, step] = bank.history[parent, step]
+        bank.weight[place], bank.decision[place] = weight, decision
+
+
+@kernel
+def _agree(mean: Array, covariance: Array, a: int, b: int) -> bool:
+    """Whether two hypotheses have the same position and velocity, and are about as sure of pose and velocity."""
+    distance = 0.0
+    for i in range(VELOCITY + 3):
+        low, high = min(covariance[a, i, i], covariance[b, i, i]), max(covariance[a, i, i], covariance[b, i, i])
+        if high > 3.0 * low:
+            return False
+        distance += (mean[a, i] - mean[b, i]) ** 2 / low
+    return distance < _ALIKE
+
+
+@kernel
+def prune(bank: Bank) -> None:
+    """Drop the negligible, let the likelier of two that agree stand for both, and make the weights sum to 1."""
+    weight = bank.weight
+    least, total = _NEGLIGIBLE * weight[likeliest(weight)], 0.0
+    for k in range(len(weight)):
+        weight[k] = weight[k] if weight[k] >= least else 0.0
+        total += weight[k]
+        for j in range(k):
+            alike = min(weight[j], weight[k]) > 0.0 and bank.decision[j] == bank.decision[k]
+            if alike and _agree(bank.mean, bank.covariance, j, k):
+                kept, dropped = (j, k) if weight[j] >= weight[k] else (k, j)
+                weight[kept], weight[dropped] = weight[j] + weight[k], 0.0
+    for k in range(len(weight)):
+        weight[k] /= total

@@ -1,0 +1,98 @@
+"""Tells a sensor's own noise, which makes a filter drift, from vibration, which integrates to nearly nothing.
+
+Both are measured on the second differences of whole steps, so a filter inside the sensor and repeated readings do not
+hide them. The sensor's own noise is the least that has been seen for a while.
+"""
+
+import math
+
+import numpy as np
+
+from ..jit import kernel
+from ..record import Record, record
+from ..signal.readings import LEAST_RANGE
+from .strapdown import Increment
+
+_MEDIAN = 0.79  # of a chi-squared with three degrees of freedom, over its mean
+_AGILITY = 0.25  # by which factor, as a logarithm, the recent level moves in a step
+_FIRST, _SMOOTHING = 6, 60  # steps that give the first level; and over which the sensor's own is averaged
+_AGITATED = 4.0  # times the sensor's own level, above which the recent one is not the sensor's
+_AGEING = 300.0  # s in which the sensor's own level may grow by e all the same
+_FILTERED = 25.0  # the most by which a sensor's low-pass filter is taken to hide its noise from sample to sample
+_ALIASED = (0.1, 0.003)  # shares of the accelerometer's and the gyroscope's vibration that do make a filter drift
+_SHOCK = (0.03, 0.001)  # the same shares of a sudden jolt, which a sensor samples and filters poorly
+_FINE = 0.007  # s between samples; with longer steps both shares grow, since more is aliased
+_SUDDEN = 10.0  # times the recent level, from which a step is a jolt
+_OVERSHOOT = 2.0  # ranges a second, by which a signal may go on growing while it is clipped
+
+
+def new_noise() -> Record:
+    """Levels are squared densities, for the accelerometer and the gyroscope."""
+    return record(
+        steps=0,
+        last=np.zeros(6),  # the last step's mean
+        change=np.zeros(6),
+        recent=np.zeros(2),  # the running median, vibration included
+        own=np.zeros(2),
+        unrest=np.zeros(2),  # noise and vibration, without the movement: what a step's mean may stray by at rest
+        highest=np.zeros(6),  # the largest magnitude so far
+        stuck=np.zeros(6),  # s for which a channel has been stuck there
+        clipped=np.zeros(6),  # how much of its integral may have been cut off in this step
+    )
+
+
+@kernel
+def watch_clipping(noise: Record, increment: Increment, dt: float) -> None:
+    """Look at the sample that has just been integrated."""
+    for i in range(6):
+        size = abs(increment.last[i])
+        noise.highest[i] = max(noise.highest[i], size)
+        stuck = size >= max(noise.highest[i], LEAST_RANGE[i // 3]) and increment.change[i] == 0.0
+        noise.stuck[i] = noise.stuck[i] + dt if stuck else 0.0
+        noise.clipped[i] += dt * size * min(noise.stuck[i] * _OVERSHOOT, 1.0)
+
+
+@kernel
+def _bend(noise: Record, increment: Increment, sensor: int) -> float:
+    """The squared density that this step's second difference suggests."""
+    total = 0.0
+    for i in range(3 * sensor, 3 * sensor + 3):
+        mean = increment.total[i] / increment.span
+        total += (mean - noise.last[i] - noise.change[i]) ** 2
+        noise.last[i], noise.change[i] = mean, mean - noise.last[i]
+    return total * increment.span / 18.0
+
+
+@kernel
+def _follow_levels(noise: Record, sensor: int, bend: float, white: float, dt: float) -> None:
+    """From what a step's and the samples' second differences show."""
+    recent, own, count = noise.recent[sensor], noise.own[sensor], noise.steps - 1
+    if count < 1:
+        recent = own = white
+    elif count <= _FIRST:
+        recent = own = recent + (bend - recent) / count
+    else:
+        recent *= math.exp(_AGILITY if bend > _MEDIAN * recent else -_AGILITY)
+        if recent < _AGITATED * own:
+            own += (min(bend, 4.0 * own) - own) / min(count, _SMOOTHING) if recent > 0.3 * own else -_AGILITY * own
+        own *= 1.0 + dt / _AGEING
+    noise.recent[sensor], noise.own[sensor] = max(recent, 1e-12), max(min(own, _FILTERED * white), 1e-12)
+
+
+@kernel
+def measure_noise(noise: Record, increment: Increment, least: tuple[float, float]) -> None:
+    """Take in a finished step, and replace its noise by what a filter should assume: at least the given densities."""
+    coarse = max((increment.period / _FINE) ** 2, 1.0)
+    for sensor in range(2):
+        first, lowest = 3 * sensor, least[sensor] ** 2
+        white = (increment.noise[first] + increment.noise[first + 1] + increment.noise[first + 2]) / 3.0
+        bend = _bend(noise, increment, sensor)
+        _follow_levels(noise, sensor, bend, max(white, lowest / _FILTERED), increment.span)
+        own = max(noise.own[sensor], lowest)
+        noise.unrest[sensor] = max(min(noise.recent[sensor], white), own)
+        shock = coarse * _SHOCK[sensor] * max(bend - _SUDDEN * noise.recent[sensor], 0.0) if noise.steps > 1 else 0.0
+        for i in range(first, first + 3):
+            lost = noise.clipped[i] ** 2 / increment.span
+            increment.noise[i] = own + coarse * _ALIASED[sensor] * (noise.unrest[sensor] - own) + shock + lost
+            noise.clipped[i] = 0.0
+    noise.steps += 1

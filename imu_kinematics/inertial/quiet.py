@@ -1,0 +1,130 @@
+"""Whether the signals are quiet, and how fast a body may still be moving if they are.
+
+Quiet is judged on a window that reaches past the step, since a movement begins well before it can be told from noise.
+"""
+
+import numpy as np
+
+from ..data import Array
+from ..geometry import ZERO, add, matrix, rotate, scale, store, subtract, unrotate, vector
+from ..jit import kernel
+from ..record import Record, record
+from .prediction import DOWNWARD, sensor_error
+from .rest import SWAY, reading_variance
+from .state import Track
+from .strapdown import ACCEL, GYRO, Increment
+
+BEFORE, AHEAD = 1, 2  # steps of the window on either side
+_STEADY = 44.0  # chi-squared with 18 degrees of freedom, exceeded once in two thousand windows
+_LEVEL = 18.0  # the same with 3
+_RINGING = (0.02, 0.004)  # m/s^2 and rad/s by which a structure may still ring when it has stopped
+_SETTLING = (0.003, 0.002)  # and by which the mean of a window may be off for that
+_RING_TIME = 0.2  # s: from the acceleration of such ringing to its velocity
+_GATHERING = 0.4  # s over which accelerations are added up to show a slow start
+_UNSEEN = 0.02  # s: from the accelerometer's squared density to the variance of a velocity that it hides
+_LONGEST_PUSH = 0.98  # s; a steady acceleration that lasts longer is an error of the filter
+_RISE = 0.1  # of the variance of a swaying sensor's speed, the share that is vertical
+
+
+def new_window(slack: tuple[float, float], lever: float) -> Record:
+    """For a body that sways by `slack`, m and rad, and whose sensor moves by about `lever` for each radian it turns."""
+    return record(
+        slack=np.array(slack),
+        lever=lever,
+        signals=np.zeros(6),  # their mean
+        variance=np.zeros(2),  # of that mean at rest, for each sensor
+        stir=np.zeros(6),  # mean squares of acceleration and rate of turn beyond noise, along the world's axes
+        gathered=np.zeros(3),  # the velocity that recent accelerations add up to
+        creeping=0.0,  # its chi-squared
+        pushed=0.0,  # s for which the signals have shown a steady acceleration
+        quiet=0.0,  # s since they became quiet; 0 if they are not
+    )
+
+
+@kernel
+def _motion(track: Track, signals: Array, span: float) -> tuple[float, ...]:
+    """Acceleration and rate of turn along the world's axes, from the signals' integrals."""
+    x, rotation = track.belief.mean, matrix(track.rotation)
+    force, rate = scale(1.0 / span, vector(signals, ACCEL)), scale(1.0 / span, vector(signals, GYRO))
+    acceleration = add(rotate(rotation, subtract(force, sensor_error(x, ACCEL, force, 1.0))), DOWNWARD)
+    return (*acceleration, *rotate(rotation, subtract(rate, sensor_error(x, GYRO, rate, 1.0))))
+
+
+@kernel
+def _is_steady(window: Record, increments: Record, first: int, last: int, unrest: Array) -> bool:
+    """Average these steps of a ring; true if none strays from the mean further than noise and ringing explain."""
+    count, steps, mean = len(increments), last - first, window.signals
+    span = missing = scatter = 0.0
+    for k in range(first, last):
+        span, missing = span + increments[k % count].span, missing + increments[k % count].missing
+    for sensor in range(2):
+        sway, squares = SWAY ** (2 - sensor) * window.slack[sensor] + _SETTLING[sensor], 0.0
+        for i in range(3 * sensor, 3 * sensor + 3):
+            mean[i] = 0.0
+            for k in range(first, last):
+                mean[i] += increments[k % count].total[i] / span
+            for k in range(first, last):
+                squares += (increments[k % count].total[i] / increments[k % count].span - mean[i]) ** 2
+        scatter += squares / (steps * unrest[sensor] / span + sway * sway + _RINGING[sensor] ** 2)
+        window.variance[sensor] = max(squares / (3.0 * steps * (steps - 1)), unrest[sensor] / span) + sway * sway
+    return scatter < _STEADY and missing == 0.0
+
+
+@kernel
+def _is_level(window: Record, track: Track, sensor: int) -> bool:
+    """Whether a sensor's mean is what it should read at rest."""
+    misfit = 0.0
+    excess = unrotate(matrix(track.rotation), vector(_motion(track, window.signals, 1.0), sensor))
+    for i in range(3):
+        known = reading_variance(track, sensor + i, vector(window.signals, sensor))
+        misfit += excess[i] ** 2 / (known + window.variance[sensor // 3])
+    return misfit < _LEVEL
+
+
+@kernel
+def _gather(window: Record, track: Track, newest: Increment, density: float) -> float:
+    """Add a step's acceleration to the recent ones, in which ringing cancels and a slow start does not; chi-squared."""
+    motion, misfit = _motion(track, newest.total, newest.span), 0.0
+    for i in range(3):
+        window.gathered[i] += newest.span * (motion[i] - window.gathered[i] / _GATHERING)
+    along_axes = unrotate(matrix(track.rotation), vector(window.gathered, 0))
+    noise = 0.5 * _GATHERING * (density + _GATHERING * window.variance[0]) + (SWAY * window.slack[0]) ** 2
+    for i in range(3):
+        known = reading_variance(track, i, vector(window.signals, ACCEL))
+        misfit += along_axes[i] ** 2 / (noise + _GATHERING**2 * known)
+    return misfit
+
+
+@kernel
+def judge_window(window: Record, increments: Record, step: int, track: Track, unrest: Array) -> None:
+    """Judge the signals around a step in a ring of increments, given each sensor's squared density at rest."""
+    first, last, count = max(step - BEFORE, 0), step + AHEAD + 1, len(increments)
+    steady = _is_steady(window, increments, first, last, unrest) and _is_level(window, track, GYRO)
+    level, dt = steady and _is_level(window, track, ACCEL), increments[step % count].span
+    window.creeping = _gather(window, track, increments[(last - 1) % count], unrest[0]) if level else 0.0
+    level = level and window.creeping < _LEVEL
+    if not level:
+        store(window.gathered, 0, ZERO)
+    window.pushed = window.pushed + dt if steady and not level else 0.0
+    window.quiet = window.quiet + dt if level or window.pushed > _LONGEST_PUSH else 0.0
+    for i in range(6):
+        window.stir[i] = 0.0
+    for k in range(first, last if window.quiet > 0.0 else first):
+        increment = increments[k % count]
+        motion = _motion(track, increment.total, increment.span)
+        for i in range(6):
+            window.stir[i] += (motion[i] ** 2 - unrest[i // 3] / increment.span) / (last - first)
+
+
+@kernel
+def measure_creep(window: Record, unrest: Array, ringing: float, creep: Array) -> None:
+    """The variances of a quiet body's velocity along the world's axes, and of its rate of turn.
+
+    `ringing` is the share of the accelerations in the window that is put down to ringing.
+    """
+    turning = max(window.stir[3] + window.stir[4] + window.stir[5], 0.0)
+    for i in range(3):
+        creep[i] = (SWAY * window.slack[0]) ** 2 + _UNSEEN * unrest[0]
+        creep[i] += ringing * _RING_TIME**2 * max(window.stir[i], 0.0)
+        creep[i] += window.lever**2 * turning * (1.0 if i < 2 else _RISE)
+    creep[3] = (SWAY * window.slack[1]) ** 2 + 10.0 * turning  # a turn lasts for about ten steps, which all see it

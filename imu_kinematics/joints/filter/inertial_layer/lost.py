@@ -1,0 +1,94 @@
+"""A base that moves, as when a robot walks: what is known meanwhile, and how the track is taken up again."""
+
+import math
+
+from ....data import Array
+from ....geometry import (
+    axis_angle,
+    compose,
+    cross,
+    dot,
+    matrix,
+    norm,
+    rotate,
+    rotation_exp,
+    row,
+    scale,
+    store_matrix,
+    transpose,
+    vector,
+)
+from ....inertial.kalman import forget
+from ....inertial.prediction import apply_turn
+from ....inertial.state import ACCEL_BIAS, ALIGNED, TURN, VELOCITY, Track
+from ....jit import kernel
+from ....record import Record, record
+from .returns import Home
+
+_ELSEWHERE = 0.25  # share of the broad prior's variance that is left to a body that has stopped
+_SLOW = 0.1  # m/s that it may still have
+_TILT_LOST, _TILT_FOUND = 0.3, 0.02  # rad: the error of a tilt that a moving base has spoilt; and of one from gravity
+_SAME_WAY = 0.1  # rad between turning points, within which a body is repeating a movement on the spot
+_SHORTEST_REPETITION = 1.5  # s; steps are quicker
+
+
+def new_search() -> Record:
+    return record(
+        heading=math.inf,  # of a lost body, when it turned round with the start's tilt
+        since=0.0,  # the time since which it has had that heading at such points
+    )
+
+
+@kernel
+def _start_afresh(track: Track, home: Home, calibration: Array, tilt: float) -> None:
+    """Keep only the orientation: whatever else was estimated while the base moved is spoilt."""
+    apply_turn(track)
+    belief = track.belief
+    for i in range(ALIGNED):
+        forget(belief, track.tape, i, home.position[i] if i < TURN else 0.0, 0.0)
+    for i in range(ACCEL_BIAS, ALIGNED):
+        for j in range(ACCEL_BIAS, ALIGNED):
+            belief.covariance[i, j] = calibration[i, j]
+    for a in range(3):
+        for b in range(3):
+            belief.covariance[a, b] = _ELSEWHERE * home.range[a, b]
+    for i in range(3):
+        belief.covariance[TURN + i, TURN + i] = tilt * tilt if i < 2 else _ELSEWHERE * home.range[TURN + i, TURN + i]
+        belief.covariance[VELOCITY + i, VELOCITY + i] = _SLOW**2
+
+
+@kernel
+def _heading_error(track: Track, home: Home) -> float:
+    """The turn about the vertical that brings the sensor nearest to its orientation at the start."""
+    m = compose(matrix(home.rotation), transpose(matrix(track.rotation)))
+    return math.atan2(m[1][0] - m[0][1], m[0][0] + m[1][1])
+
+
+@kernel
+def lose_base(track: Track, home: Home, calibration: Array) -> None:
+    _start_afresh(track, home, calibration, _TILT_LOST)
+
+
+@kernel
+def find_base(track: Track, home: Home, calibration: Array, step: Record, resting: bool) -> None:
+    """Take the base to be wherever it now stands, facing as it now does."""
+    _start_afresh(track, home, calibration, _TILT_FOUND)
+    if resting:
+        up = rotate(matrix(track.rotation), vector(step.force, 0))
+        axis = cross(up, (0.0, 0.0, 1.0))
+        levelling = rotation_exp(scale(math.atan2(norm(axis), up[2]) / (norm(axis) + 1e-12), axis))
+        store_matrix(track.rotation, compose(levelling, matrix(track.rotation)))
+    turn = axis_angle((0.0, 0.0, 1.0), _heading_error(track, home))
+    store_matrix(track.rotation, compose(turn, matrix(track.rotation)))
+
+
+@kernel
+def is_repeating(search: Record, track: Track, home: Home, time: float) -> bool:
+    """At a turning point of a lost body: whether it has the start's tilt, and has long had this heading with it."""
+    tolerance = _SAME_WAY**2 + 4.0 * (home.covariance[3, 3] + home.covariance[4, 4])
+    if 2.0 - 2.0 * dot(row(track.rotation, 2), row(home.rotation, 2)) > tolerance:
+        return False
+    heading = _heading_error(track, home)
+    if not abs(heading - search.heading) < _SAME_WAY:
+        search.heading, search.since = heading, time
+    return time > search.since + _SHORTEST_REPETITION

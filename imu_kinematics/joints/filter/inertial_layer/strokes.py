@@ -1,0 +1,160 @@
+"""Cuts the sensor's path into strokes, to find the moments at which it may be at its start without resting."""
+
+import math
+
+import numpy as np
+
+from ....data import Array
+from ....geometry import ZERO, Vector, add, matrix, norm, rotate, scale, store, subtract, vector
+from ....inertial.prediction import DOWNWARD, corrected, sensor_error
+from ....inertial.rest import SWAY
+from ....inertial.state import VELOCITY, Track
+from ....inertial.strapdown import GYRO, Increment
+from ....jit import kernel
+from ....matrices import copy_vector
+from ....record import Record, record
+from ..log import PASSING, RESTING, TURNING
+from .pose_prior import pose_in_state
+from .returns import Home
+
+_SURGE_TIME, _FRESH = 0.5, 0.1  # s; and the share of the velocity's variance that arises in that time
+_MISTIMED = 0.06  # s between a turning point and the step that is taken for it
+_HURRYING = 25.0  # chi-squared of a twist that counts as a movement
+_SHORTEST = 2.0  # s^2: the same of a displacement, by the weights of a twist, from which it counts as a stroke
+_UNDER_WAY, _HALTED = (
+    0.6,
+    0.3,
+)  # shares of its top pace: above one a stroke is not about to stop; below the other it has
+_COASTING = 0.1  # share of its top speed that may be left when its turning point is noticed
+_ASKEW = 0.1  # share of that variance which lies across the stroke
+_MEMORY = 2.0  # s of recent activity
+_LEAST_ACTIVITY = (0.05, 0.1)  # m/s and rad/s that may start within a gap
+
+
+def new_stroke(position: Array) -> Record:
+    """Pairs are of the speed and of the rate of turn."""
+    return record(
+        position=position,  # where it began
+        way=np.zeros(6),  # shift and turn since then; the turn is summed, since it may be more than half a circle
+        stopped=0.0,  # s since the last rest
+        moving=False,  # whether it has come a significant way
+        travel=np.zeros(6),  # shift and turn of the last one that has
+        weight=np.zeros(6),  # the inverse variances of a twist that is no movement
+        steady=np.zeros(3),  # the velocity, smoothed
+        top_speed=0.0,  # m/s
+        top_haste=0.0,  # the greatest chi-squared of its twist
+        hurrying=False,  # whether that is significant now
+        halted=False,  # whether it has nearly vanished
+        by_shift=0.0,  # the share of its length that the position makes up, rather than the orientation
+        nearing=0.0,  # positive while it comes nearer to the start pose
+        peak=np.zeros(2),  # the greatest since the last rest, fading
+        power=np.zeros(2),  # recent mean squares
+        activity=np.array(_LEAST_ACTIVITY),  # how much a gap may hide
+    )
+
+
+@kernel
+def end_stroke(stroke: Record, track: Track, decision: int) -> None:
+    copy_vector(track.belief.mean[:3], stroke.position)
+    store(stroke.way, 3, ZERO)
+    store(stroke.steady, 0, vector(track.belief.mean, VELOCITY))
+    stroke.moving, stroke.top_speed = False, 0.0
+    stroke.stopped = 0.0 if decision & RESTING else stroke.stopped
+    if decision & RESTING:
+        stroke.peak[0] = stroke.peak[1] = 0.0
+
+
+@kernel
+def _measure_twist(stroke: Record, track: Track, increment: Increment, twist: Array) -> None:
+    x, rate = track.belief.mean, scale(1.0 / increment.span, vector(increment.total, GYRO))
+    store(twist, 0, vector(x, VELOCITY))
+    store(twist, 3, rotate(matrix(track.rotation), subtract(rate, sensor_error(x, GYRO, rate, 1.0))))
+    stroke.top_speed, fading = max(stroke.top_speed, norm(vector(twist, 0))), increment.span / _MEMORY
+    for k in range(2):
+        size = norm(vector(twist, 3 * k))
+        stroke.power[k] += fading * (size * size - stroke.power[k])
+        stroke.activity[k] = math.sqrt(2.0 * stroke.power[k]) + _LEAST_ACTIVITY[k]
+        stroke.peak[k] = max((1.0 - fading) * stroke.peak[k], size if k else stroke.top_speed)
+
+
+@kernel
+def _weigh(stroke: Record, covariance: Array, home: Home, increment: Increment) -> None:
+    """Each part of a twist counts by how well it is known, so a sure orientation outvotes a drifting position."""
+    for i in range(6):
+        error = covariance[VELOCITY + i, VELOCITY + i] if i < 3 else increment.noise[i] / increment.span
+        free = max(1.0 - 2.0 * home.covariance[i, i] / home.range[i, i], 0.0)  # what the chain cannot do is no stroke
+        stroke.weight[i] = free / (error + SWAY * SWAY * home.covariance[i, i])
+
+
+@kernel
+def _surge(stroke: Record, track: Track, home: Home, dt: float) -> float:
+    """Chi-squared of the latest change of velocity, which shows a movement even where the velocity itself is unsure."""
+    total = 0.0
+    for i in range(3):
+        change = track.belief.mean[VELOCITY + i] - stroke.steady[i]
+        stroke.steady[i] += change * min(dt / _SURGE_TIME, 1.0)
+        error = _FRESH * track.belief.covariance[VELOCITY + i, VELOCITY + i] + SWAY * SWAY * home.covariance[i, i]
+        total += change * change / error if stroke.weight[i] > 0.0 else 0.0
+    return total
+
+
+@kernel
+def _write_coasting(step: Record, stroke: Record, covariance: Array, home: Home, acceleration: Vector) -> None:
+    """As far as a turning point is found from the velocity, it says nothing new of that."""
+    reach = norm(vector(stroke.travel, 0)) + 1e-6
+    for i in range(3):
+        along = (stroke.travel[i] / reach) ** 2
+        step.coasting[i] = SWAY * SWAY * home.covariance[i, i] + (_COASTING * stroke.top_speed) ** 2 * (_ASKEW + along)
+        step.coasting[i] += (_MISTIMED * acceleration[i]) ** 2
+        step.coasting[i] += 10.0 * stroke.by_shift**2 * along * covariance[VELOCITY + i, VELOCITY + i]
+
+
+@kernel
+def _twist_after(track: Track, following: Increment) -> tuple[float, ...]:
+    """The mean velocity and rate of turn during the next step."""
+    x, rotation, dt = track.belief.mean, matrix(track.rotation), following.span
+    middle, _, _, moved = corrected(x, rotation, following)
+    turned = subtract(vector(following.total, GYRO), sensor_error(x, GYRO, vector(following.total, GYRO), dt))
+    velocity = add(add(vector(x, VELOCITY), scale(1.0 / dt, moved)), scale(0.5 * dt, DOWNWARD))
+    return (*velocity, *rotate(middle, scale(1.0 / dt, turned)))
+
+
+@kernel
+def follow_stroke(
+    stroke: Record, track: Track, home: Home, increment: Increment, following: Increment, step: Record
+) -> int:
+    """Describe the stroke in `step`; returns TURNING at its end, PASSING where it is nearest the start, or else 0."""
+    x, twist, ahead = track.belief.mean, step.twist, _twist_after(track, following)
+    _measure_twist(stroke, track, increment, twist)
+    _weigh(stroke, track.belief.covariance, home, increment)
+    store(stroke.way, 0, subtract(vector(x, 0), vector(stroke.position, 0)))
+    store(stroke.way, 3, add(vector(stroke.way, 3), scale(increment.span, vector(twist, 3))))
+    start = pose_in_state(track, home.position, matrix(home.rotation))
+    length = shift = pace = next_pace = nearing = haste = haste_at_end = 0.0
+    for i in range(6):
+        weight, way = stroke.weight[i], stroke.way[i]
+        length, shift = length + weight * way * way, shift + (weight * way * way if i < 3 else 0.0)
+        pace, next_pace = pace + weight * way * twist[i], next_pace + weight * way * ahead[i]
+        nearing += weight * (start[i] - x[i]) * twist[i]
+        haste += weight * twist[i] ** 2
+        haste_at_end += weight * (twist[i] if i < 3 else 0.5 * (twist[i] + ahead[i])) ** 2
+
+    stroke.stopped += increment.span
+    stroke.hurrying = max(haste, _surge(stroke, track, home, increment.span)) > _HURRYING
+    if stroke.hurrying and not stroke.moving and length > _SHORTEST:
+        stroke.moving, stroke.top_haste = True, 0.0
+    if stroke.moving:
+        stroke.top_haste = max(stroke.top_haste, haste)
+        copy_vector(stroke.way, stroke.travel)
+    stroke.moving = stroke.moving and increment.missing + following.missing == 0.0
+    stroke.halted = haste_at_end < _HALTED**2 * stroke.top_haste + 0.4 * _HURRYING
+    passing = nearing <= 0.0 < stroke.nearing and haste > _UNDER_WAY**2 * stroke.top_haste
+    stroke.nearing = nearing
+
+    copy_vector(stroke.travel, step.stroke)
+    step.since = min(stroke.stopped, 2.0 * _MEMORY)
+    step.left = 0.25 * increment.span * max(pace, -next_pace, 0.0) / (length + 1e-9)  # on average, if it turns sharply
+    stroke.by_shift = shift / (length + 1e-9)
+    acceleration = scale(2.0 / following.span, subtract(vector(ahead, 0), vector(twist, 0)))
+    _write_coasting(step, stroke, track.belief.covariance, home, acceleration)
+    return 0 if not stroke.moving else TURNING if next_pace <= 0.0 else PASSING if passing else 0

@@ -1,0 +1,1 @@
+"""The joint layer: where the joints are, given where the sensor is."""

@@ -1,0 +1,108 @@
+"""What the joint layer tells the inertial one: the pose prior, and how much of the pose no joints explain."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....data import Array
+from ....inertial.kalman import clear
+from ....jit import kernel
+from ....matrices import cholesky, column_product, copy_matrix, copy_vector
+from ....record import Record
+from ..log import ROTATION
+from .posterior import condition, exact_pose_noise, truncate, whiten_residuals
+from .priors import broad_prior
+from .solver import Solver, prepare
+from .stance import Stance, Tangent, new_tangent
+
+_WIDER = 10.0  # than the broad prior's variance
+_ITERATIONS, _CONVERGED, _LONGEST_STEP = 3, 0.25, 0.5  # of Gauss-Newton; rad; rad
+_AT_LIMIT = 0.05  # rad: how firmly a limit holds a joint that presses against it
+
+
+class Fit(NamedTuple):
+    """The joints that come nearest to the estimated pose, with hardly a prior.
+
+    The pose prior is linearised about them. About the estimated joints, which are drawn to the start while the pose
+    is uncertain, a straight knee would hold the sensor at the top, and so keep itself straight.
+    """
+
+    joints: Array  # (n,)
+    beyond: Array  # (n,) how far past their limits they would be
+    misfit: Array  # (4,) chi-squared of what they leave unexplained: along each axis, and in rotation
+    tangent: Tangent
+
+
+def new_fit(stance: Stance) -> Fit:
+    return Fit(stance.legs.start.copy(), np.zeros(len(stance.legs.start)), np.zeros(4), new_tangent(stance))
+
+
+@kernel
+def _refit(fit: Fit, s: Solver, stance: Stance, pose: Record) -> None:
+    """Leaves the joints, within their limits, in `s.posterior`."""
+    tangent, posterior = fit.tangent, s.posterior
+    for _ in range(_ITERATIONS):
+        for i in range(len(fit.joints)):
+            tangent.joints[i] = min(max(fit.joints[i], s.bounds[0, i]), s.bounds[1, i])
+        prepare(s, tangent, stance, pose)
+        broad_prior(s.prior, stance.legs, s.spread, tangent.joints)
+        for i in range(len(fit.joints)):
+            s.prior.covariance[i, i] *= _WIDER
+        whiten_residuals(s.work, tangent, s.prior)
+        condition(posterior, s.work, s.prior)
+        copy_vector(posterior.mean, fit.joints)
+        truncate(posterior, s.bounds[0], s.bounds[1], s.work.column)
+        longest = 1e-12
+        for i in range(len(fit.joints)):
+            fit.beyond[i] = fit.joints[i] - min(max(fit.joints[i], s.bounds[0, i]), s.bounds[1, i])
+            longest = max(longest, abs(posterior.mean[i] - tangent.joints[i]))
+        for i in range(len(fit.joints)):
+            fit.joints[i] = tangent.joints[i] + min(_LONGEST_STEP / longest, 1.0) * (
+                posterior.mean[i] - tangent.joints[i]
+            )
+        if longest < _CONVERGED:
+            return
+
+
+@kernel
+def _measure_misfit(fit: Fit, s: Solver, stance: Stance) -> None:
+    tangent, n = fit.tangent, len(fit.joints)
+    clear(fit.misfit)
+    for i in range(len(tangent.slack) - len(stance.posture.followers)):
+        left, kind = tangent.rows[i, n + 6], i % 3 if stance.on_points else min(i % 6, ROTATION)
+        for j in range(n):
+            left += tangent.rows[i, j] * (s.posterior.mean[j] - tangent.joints[j])
+        fit.misfit[kind] = max(fit.misfit[kind], left * left / s.work.noise[i, i])
+
+
+@kernel
+def _triangulate(step: Record, columns: Array, n: int) -> None:
+    """From the whitened residuals to six rows that say the same; the last three concern the orientation alone."""
+    rows = step.rows
+    for a in range(6):
+        for b in range(a + 1):
+            rows[a, b] = column_product(columns, n + a, n + b) + (1e-6 if a == b else 0.0)
+    cholesky(rows)
+    for a in range(6):
+        value = -column_product(columns, n + a, n + 7)
+        for b in range(a):
+            value -= rows[a, b] * step.target[b]
+            rows[b, a], rows[a, b] = rows[a, b], 0.0
+        step.target[a] = value / rows[a, a]
+
+
+@kernel
+def write_pose_prior(step: Record, fit: Fit, s: Solver, stance: Stance, pose: Record) -> None:
+    """After `solve`, whose work space it uses."""
+    _refit(fit, s, stance, pose)
+    _measure_misfit(fit, s, stance)
+    broad_prior(s.prior, stance.legs, s.spread, fit.tangent.joints)
+    for i in range(len(fit.joints)):
+        if abs(fit.beyond[i]) > _AT_LIMIT:
+            s.prior.mean[i] = s.bounds[0 if fit.beyond[i] < 0.0 else 1, i]
+            s.prior.covariance[i, i] = min(_AT_LIMIT**2 + s.unbounded.covariance[i, i], s.prior.covariance[i, i])
+    exact_pose_noise(s.work, fit.tangent)
+    whiten_residuals(s.work, fit.tangent, s.prior)
+    _triangulate(step, s.work.columns, len(fit.joints))
+    copy_vector(pose.position, step.position)
+    copy_matrix(pose.rotation, step.rotation)

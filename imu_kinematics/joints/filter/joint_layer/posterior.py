@@ -1,0 +1,122 @@
+"""The joints under one prior, given the sensor's pose: one Kalman update with the stance's residuals."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....data import Array
+from ....jit import kernel
+from ....matrices import cholesky, column_product, whiten
+from .priors import Prior
+from .stance import Tangent
+
+
+class Posterior(NamedTuple):
+    mean: Array  # (n,)
+    covariance: Array  # (n, n)
+    gain: Array  # (n, 7): from the sensor's twist, followed by a 1, to the joints' velocities
+
+
+class Workspace(NamedTuple):
+    noise: Array  # (m, m) the covariance of the residuals, if the joints were known
+    innovation: Array  # (m, m) and if they are not
+    columns: Array  # (m, n + 8): B times the prior's covariance; A; B times the prior's velocity; the residual
+    column: Array  # (n,)
+
+
+def new_posterior(n: int) -> Posterior:
+    return Posterior(np.zeros(n), np.zeros((n, n)), np.zeros((n, 7)))
+
+
+def new_workspace(m: int, n: int) -> Workspace:
+    return Workspace(np.zeros((m, m)), np.zeros((m, m)), np.zeros((m, n + 8)), np.zeros(n))
+
+
+@kernel
+def exact_pose_noise(work: Workspace, tangent: Tangent) -> None:
+    """Slack and curvature; the lower triangle only."""
+    for i in range(len(tangent.slack)):
+        for k in range(i + 1):
+            work.noise[i, k] = tangent.curvature[i] * tangent.curvature[k]
+        work.noise[i, i] += tangent.slack[i]
+
+
+@kernel
+def add_pose_noise(work: Workspace, tangent: Tangent, covariance: Array) -> None:
+    """A P A^T."""
+    rows, n = tangent.rows, len(tangent.joints)
+    for i in range(len(rows)):
+        for a in range(6):
+            if rows[i, n + a] != 0.0:
+                for k in range(i + 1):
+                    for b in range(6):
+                        work.noise[i, k] += rows[i, n + a] * covariance[a, b] * rows[k, n + b]
+
+
+@kernel
+def whiten_residuals(work: Workspace, tangent: Tangent, prior: Prior) -> float:
+    """Fill `work.columns`, whitened by the innovation's covariance; returns the logarithm of the prior's evidence."""
+    rows, columns, n = tangent.rows, work.columns, len(tangent.joints)
+    for i in range(len(rows)):
+        for j in range(n):
+            columns[i, j] = 0.0
+        for a in range(6):
+            columns[i, n + a] = rows[i, n + a]
+        speed, residual = 0.0, rows[i, n + 6]
+        for j in range(n):
+            if rows[i, j] != 0.0:
+                speed += rows[i, j] * prior.velocity[j]
+                residual += rows[i, j] * (prior.mean[j] - tangent.joints[j])
+                for c in range(n):
+                    columns[i, c] += rows[i, j] * prior.covariance[j, c]
+        columns[i, n + 6], columns[i, n + 7] = speed, residual
+        for k in range(i + 1):
+            total = work.noise[i, k]
+            for j in range(n):
+                total += columns[i, j] * rows[k, j]
+            work.innovation[i, k] = total
+    size = cholesky(work.innovation)
+    whiten(work.innovation, columns)
+    return -size - 0.5 * column_product(columns, n + 7, n + 7)
+
+
+@kernel
+def condition(posterior: Posterior, work: Workspace, prior: Prior) -> None:
+    """From the columns that `whiten_residuals` left."""
+    columns, n = work.columns, len(prior.mean)
+    for i in range(n):
+        posterior.mean[i] = prior.mean[i] - column_product(columns, i, n + 7)
+        for a in range(7):
+            posterior.gain[i, a] = -column_product(columns, i, n + a)
+        posterior.gain[i, 6] += prior.velocity[i]
+        for j in range(i + 1):
+            posterior.covariance[i, j] = posterior.covariance[j, i] = prior.covariance[i, j] - column_product(
+                columns, i, j
+            )
+        posterior.covariance[i, i] = max(posterior.covariance[i, i], 1e-12)
+
+
+@kernel
+def _tail(margin: float) -> tuple[float, float]:
+    """For a standard normal that must be above -margin: its mean, and how much of its variance it loses."""
+    if margin < -5.0:
+        return -margin - 1.0 / margin, 1.0 - 1.0 / (margin * margin)
+    mean = math.sqrt(2.0 / math.pi) * math.exp(-0.5 * margin * margin) / math.erfc(-margin / math.sqrt(2.0))
+    return mean, mean * (mean + margin)
+
+
+@kernel
+def truncate(posterior: Posterior, lower: Array, upper: Array, column: Array) -> None:
+    """Cut off what lies beyond each joint's nearer limit; the other joints follow by their correlation."""
+    mean, covariance, n = posterior.mean, posterior.covariance, len(lower)
+    for i in range(n):
+        below, above, stddev = mean[i] - lower[i], upper[i] - mean[i], math.sqrt(max(covariance[i, i], 1e-12))
+        if min(below, above) < 2.5 * stddev:
+            shift, loss = _tail(min(below, above) / stddev)
+            for j in range(n):
+                column[j] = covariance[i, j] / stddev
+                mean[j] += (shift if below < above else -shift) * column[j]
+            for j in range(n):
+                for k in range(n):
+                    covariance[j, k] -= min(loss, 0.7) * column[j] * column[k]

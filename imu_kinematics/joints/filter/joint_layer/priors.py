@@ -1,0 +1,117 @@
+"""What is expected of the joints before the sensor's pose is seen: five Gaussians, which compete at every step."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....data import Array
+from ....jit import kernel
+from ....model.chain import Chain
+from ....record import Record, record
+from .posture import Posture
+
+BROAD, SYNERGY, RHYTHM, RETRACE, HOME = range(5)  # anywhere in range; two that are learnt; the way back; the start
+HARMONICS = 5
+_TIP = 0.03  # share of its variance across the common way that a synergy keeps at the start
+_BOWED = 0.06  # share of its length by which the way back may depart from a straight line
+
+
+class Lessons(NamedTuple):
+    """What has been learnt from the movement."""
+
+    known: Record  # synergy, rhythm: whether there is one; origin, period: of its beat, s; timing: its error, periods
+    mean: Array  # (n,) of the synergy
+    synergy: Array  # (n, n) its covariance
+    curve: Array  # (1 + 2 HARMONICS, n): the rhythm's mean, then the cosine and sine weight of each harmonic
+    scatter: Array  # (n, n) the covariance about that curve
+
+
+class Prior(NamedTuple):
+    mean: Array  # (n,)
+    covariance: Array  # (n, n)
+    velocity: Array  # (n,) of the mean
+
+
+def no_lessons(n: int) -> Lessons:
+    known = record(synergy=False, rhythm=False, origin=0.0, period=1.0, timing=0.0)
+    return Lessons(known, np.zeros(n), np.zeros((n, n)), np.zeros((1 + 2 * HARMONICS, n)), np.zeros((n, n)))
+
+
+def new_prior(n: int) -> Prior:
+    return Prior(np.zeros(n), np.zeros((n, n)), np.zeros(n))
+
+
+@kernel
+def _independent(prior: Prior, joint: int, mean: float, variance: float) -> None:
+    for j in range(len(prior.mean)):
+        prior.covariance[joint, j] = 0.0
+    prior.mean[joint], prior.covariance[joint, joint], prior.velocity[joint] = mean, variance, 0.0
+
+
+@kernel
+def broad_prior(prior: Prior, chain: Chain, spread: Array, joints: Array) -> None:
+    """About the start. Its tails are heavy: it widens with the distance of `joints`, so that it drags none back."""
+    for i in range(len(joints)):
+        _independent(prior, i, chain.start[i], spread[i] ** 2 + (joints[i] - chain.start[i]) ** 2)
+
+
+@kernel
+def home_prior(prior: Prior, posture: Posture) -> None:
+    for i in range(len(prior.mean)):
+        _independent(prior, i, posture.home[i], posture.tolerance[i] ** 2)
+
+
+@kernel
+def retrace_prior(prior: Prior, posture: Posture, far: Array, error: Array, joints: Array) -> None:
+    """On the line from the start pose to `far`, whose variance is `error`; `joints` tell how far along."""
+    reach = along = 0.0
+    for i in range(len(far)):
+        reach += (far[i] - posture.home[i]) ** 2
+        along += (far[i] - posture.home[i]) * (joints[i] - posture.home[i])
+    share = min(max(along / (reach + 1e-12), 0.0), 1.0)
+    for i in range(len(far)):
+        for j in range(len(far)):
+            prior.covariance[i, j] = 0.25 * (far[i] - posture.home[i]) * (far[j] - posture.home[j])
+        prior.mean[i], prior.velocity[i] = 0.5 * (far[i] + posture.home[i]), 0.0
+        prior.covariance[i, i] += (
+            posture.tolerance[i] ** 2 + 3.0 * share * share * error[i] + _BOWED**2 * share * reach / len(far)
+        )
+
+
+@kernel
+def synergy_prior(prior: Prior, lessons: Lessons, start: Array, joints: Array) -> None:
+    """A cone: repetitions part from their common way as they leave the start, by how far `joints` are from it."""
+    spread, way, n = lessons.synergy, prior.velocity, len(start)
+    along = moved = size = 0.0
+    for i in range(n):
+        way[i] = 0.0
+        for j in range(n):
+            way[i] += spread[i, j] * (lessons.mean[j] - start[j])
+        along += way[i] * (lessons.mean[i] - start[i])
+        moved, size = moved + (joints[i] - start[i]) ** 2, size + spread[i, i]
+    width = min(_TIP + 0.5 * moved / size, 1.0)
+    for i in range(n):
+        for j in range(n):
+            prior.covariance[i, j] = width * spread[i, j] + (1.0 - width) * way[i] * way[j] / (along + 1e-30)
+    for i in range(n):
+        prior.mean[i], prior.velocity[i] = lessons.mean[i], 0.0
+
+
+@kernel
+def rhythm_prior(prior: Prior, lessons: Lessons, time: float) -> None:
+    """On the curve; an error of timing moves the joints along it."""
+    known, curve, n = lessons.known, lessons.curve, len(prior.mean)
+    turn = 2.0 * math.pi * (time - known.origin) / known.period
+    cosine, sine = math.cos(turn), math.sin(turn)
+    for i in range(n):
+        value, slope, c, s = curve[0, i], 0.0, 1.0, 0.0
+        for k in range(1, HARMONICS + 1):
+            c, s = c * cosine - s * sine, s * cosine + c * sine
+            value += curve[2 * k - 1, i] * c + curve[2 * k, i] * s
+            slope += 2.0 * math.pi * k * (curve[2 * k, i] * c - curve[2 * k - 1, i] * s)
+        prior.mean[i], prior.velocity[i] = value, slope / known.period
+    late = (known.timing * known.period) ** 2
+    for i in range(n):
+        for j in range(n):
+            prior.covariance[i, j] = lessons.scatter[i, j] + late * prior.velocity[i] * prior.velocity[j]

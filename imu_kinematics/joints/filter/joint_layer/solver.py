@@ -1,0 +1,252 @@
+"""From the sensor's pose to the joints, by inverse kinematics under a Gaussian sum of priors.
+
+Nothing learnt goes back to the inertial layer. So a lesson does not confirm itself, and loses its weight at the first
+step that contradicts it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....data import Array
+from ....inertial.kalman import clear
+from ....jit import kernel
+from ....matrices import clear_matrix, copy_matrix, copy_vector
+from ....record import Record, record
+from ..log import AT_HOME, RESTING, TURNING
+from .knees import Knees, bend_a_little, cover_other_sides, keep_to_sides, weigh_sides
+from .posterior import (
+    Posterior,
+    Workspace,
+    add_pose_noise,
+    condition,
+    exact_pose_noise,
+    new_posterior,
+    new_workspace,
+    truncate,
+    whiten_residuals,
+)
+from .priors import (
+    BROAD,
+    HOME,
+    RETRACE,
+    RHYTHM,
+    SYNERGY,
+    Lessons,
+    Prior,
+    broad_prior,
+    home_prior,
+    new_prior,
+    retrace_prior,
+    rhythm_prior,
+    synergy_prior,
+)
+from .stance import Stance, Tangent, linearise, measure_curvature, new_tangent
+
+_ITERATIONS, _CONVERGED, _LONGEST_STEP = 4, 0.06, 0.4  # of Gauss-Newton; rad; rad
+_LEAST_TRUST = 0.015  # the probability that a prior keeps, however badly it has done
+_TRUST_MEMORY = 2.0  # s
+_TEMPER = 0.65  # power of the evidence, since a lesson's errors have heavier tails than its Gaussian
+_OUTWEIGHED = 16.0  # difference of log-evidence at which a prior is not worth conditioning
+_RELEARNT = (
+    0.3  # share of its variance without lessons that a stop keeps at least, lest one way back vouch for the next
+)
+_FLEX = 0.02  # share of a joint's spread that each tenfold of doubt adds to its deviation
+
+
+class Solver(NamedTuple):
+    status: Record
+    position: Array  # (n,) the estimate; and before a step, the best guess
+    offset: Array  # (n,) from there to where the joints are if they are not at home, about which they are linearised
+    variance: Array  # (n,)
+    gain: Array  # (n, 7) as in Posterior
+    sensitivity: Array  # (n, 7) the same, if the joints are not at home
+    unbounded: Posterior  # under the broad prior, whatever the limits
+    posterior: Posterior  # under one prior after the other
+    prior: Prior
+    knees: Knees
+    spread: Array  # (n,) of the broad prior
+    bounds: Array  # (2, n)
+    far: Array  # (2, n) the joints at the last stop away from home, and their variance
+    tangent: Tangent
+    probe: Tangent
+    work: Workspace
+
+
+def new_solver(stance: Stance, knees: Knees, spread: Array) -> Solver:
+    start, n, tangent = stance.legs.start, len(spread), new_tangent(stance)
+    status = record(
+        time=math.nan,
+        trust=np.array([0.3, 0.25, 0.25, 0.2, 0.0]),  # each prior's probability away from home
+        weight=np.zeros(HOME + 1),  # and at this step, given the pose
+        retracing=False,  # whether it has stopped elsewhere since the last return
+    )
+    return Solver(
+        status,
+        start.copy(),
+        np.zeros(n),
+        np.zeros(n),
+        np.zeros((n, 7)),
+        np.zeros((n, 7)),
+        new_posterior(n),
+        new_posterior(n),
+        new_prior(n),
+        Knees(knees.states.copy(), knees.bend),
+        spread,
+        np.zeros((2, n)),
+        np.zeros((2, n)),
+        tangent,
+        new_tangent(stance),
+        new_workspace(len(tangent.slack), n),
+    )
+
+
+@kernel
+def _set_prior(s: Solver, stance: Stance, lessons: Lessons, kind: int, pose: Record) -> float:
+    """Fill `s.prior`; returns its probability, which is 0 if there is no such prior."""
+    if kind == BROAD:
+        broad_prior(s.prior, stance.legs, s.spread, s.tangent.joints)
+    elif kind == HOME:
+        home_prior(s.prior, stance.posture)
+        return pose.at_home
+    elif kind == RETRACE and s.status.retracing and not pose.decision & (RESTING | TURNING):
+        retrace_prior(s.prior, stance.posture, s.far[0], s.far[1], s.tangent.joints)
+    elif kind == SYNERGY and lessons.known.synergy:
+        synergy_prior(s.prior, lessons, stance.legs.start, s.tangent.joints)
+    elif kind == RHYTHM and lessons.known.rhythm:
+        rhythm_prior(s.prior, lessons, pose.time)
+    else:
+        return 0.0
+    return (1.0 - pose.at_home) * max(s.status.trust[kind], _LEAST_TRUST)
+
+
+@kernel
+def _add_to_mixture(s: Solver, share: float) -> None:
+    """Let `s.posterior` make up this share of the estimate."""
+    for i in range(len(s.position)):
+        apart = s.posterior.mean[i] - s.position[i]
+        s.position[i] += share * apart
+        s.variance[i] = (1.0 - share) * (s.variance[i] + share * apart * apart) + share * s.posterior.covariance[i, i]
+        for a in range(7):
+            s.gain[i, a] += share * (s.posterior.gain[i, a] - s.gain[i, a])
+
+
+@kernel
+def _mix(s: Solver, stance: Stance, lessons: Lessons, pose: Record) -> None:
+    """Condition each prior on the pose, and weigh them by their evidence."""
+    weight, total, scale = s.status.weight, 0.0, 0.0
+    for kind in range(HOME + 1):
+        if kind == HOME:
+            copy_matrix(s.gain, s.sensitivity)
+            copy_vector(s.position, s.offset)
+        weight[kind], probability = 0.0, _set_prior(s, stance, lessons, kind, pose)
+        if probability > 0.0:
+            evidence = whiten_residuals(s.work, s.tangent, s.prior) + math.log(probability)
+            if kind == BROAD:
+                scale = evidence
+                condition(s.unbounded, s.work, s.prior)
+            if evidence > scale - _OUTWEIGHED:
+                condition(s.posterior, s.work, s.prior)
+                if kind == BROAD:
+                    truncate(s.posterior, s.bounds[0], s.bounds[1], s.work.column)
+                weight[kind] = math.exp(_TEMPER * min(evidence - scale, 200.0))
+                total += weight[kind]
+                _add_to_mixture(s, weight[kind] / total)
+    for kind in range(HOME + 1):
+        weight[kind] /= total
+    for i in range(len(s.position)):
+        s.offset[i] -= s.position[i]
+
+
+@kernel
+def _revise_trust(status: Record, time: float) -> None:
+    """Each prior's probability follows its recent share of the evidence."""
+    away = status.weight[BROAD] + status.weight[SYNERGY] + status.weight[RHYTHM] + status.weight[RETRACE]
+    pace = min((time - status.time) / _TRUST_MEMORY, 1.0) if time > status.time else 0.0
+    for kind in (BROAD, SYNERGY, RHYTHM, RETRACE):
+        status.trust[kind] += pace * (status.weight[kind] - away * status.trust[kind])
+    status.time = time
+
+
+@kernel
+def prepare(s: Solver, tangent: Tangent, stance: Stance, pose: Record) -> None:
+    """Linearise near `tangent.joints`, and find the residuals' noise."""
+    bend_a_little(s.knees, tangent.joints, s.unbounded.covariance)
+    linearise(tangent, stance, pose)
+    measure_curvature(tangent, s.probe, stance, pose, s.unbounded.covariance)
+    exact_pose_noise(s.work, tangent)
+    add_pose_noise(s.work, tangent, pose.covariance)
+
+
+@kernel
+def _linearise(s: Solver, stance: Stance, pose: Record) -> None:
+    chain = stance.legs
+    copy_vector(chain.lower, s.bounds[0])
+    copy_vector(chain.upper, s.bounds[1])
+    keep_to_sides(s.knees, s.bounds[0], s.bounds[1])
+    for i in range(len(s.position)):
+        s.tangent.joints[i] = min(max(s.position[i] + s.offset[i], chain.lower[i]), chain.upper[i])
+    prepare(s, s.tangent, stance, pose)
+
+
+@kernel
+def _limit_step(s: Solver, stance: Stance, guess: Array) -> float:
+    """Keep the estimate within reach of the last guess, and within the limits; returns how far it has moved."""
+    longest = 1e-12
+    for i in range(len(guess)):
+        longest = max(longest, abs(s.position[i] + s.offset[i] - guess[i]))
+    for i in range(len(guess)):
+        beyond = max(1.0 - _LONGEST_STEP / longest, 0.0) * (s.position[i] + s.offset[i] - guess[i])
+        s.position[i] -= beyond * (1.0 - s.status.weight[HOME])
+        s.position[i] = min(max(s.position[i], stance.legs.lower[i]), stance.legs.upper[i])
+    return longest
+
+
+@kernel
+def _note_stop(s: Solver, decision: int) -> None:
+    s.status.retracing = not decision & AT_HOME
+    for i in range(len(s.position)):
+        s.far[0, i], s.far[1, i] = s.position[i], max(s.variance[i], _RELEARNT * s.unbounded.covariance[i, i])
+
+
+@kernel
+def _cover_the_unknown(s: Solver, pose: Record) -> None:
+    """Widen the variance for lessons that have lately failed, rival hypotheses, doubt, and knees' other sides."""
+    distrust = 0.35 * s.status.trust[BROAD] * (1.0 - s.status.weight[BROAD] - s.status.weight[HOME])
+    flex = _FLEX * math.log10(pose.doubt)
+    for i in range(len(s.position)):
+        rivals = 0.0
+        for a in range(6):
+            for b in range(6):
+                rivals += s.sensitivity[i, a] * pose.rivalry[a, b] * s.sensitivity[i, b]
+        s.variance[i] += distrust * (s.unbounded.mean[i] - s.position[i]) ** 2
+        s.variance[i] += min(max(rivals, 0.0), s.spread[i] ** 2) + (flex * s.spread[i]) ** 2
+    cover_other_sides(s.knees, s.position, s.variance)
+
+
+@kernel
+def solve(s: Solver, stance: Stance, lessons: Lessons, pose: Record) -> None:
+    """From the guess in `s.position`."""
+    for _ in range(_ITERATIONS):
+        _linearise(s, stance, pose)
+        _mix(s, stance, lessons, pose)
+        if weigh_sides(s.knees, stance.legs, s.unbounded.mean, s.unbounded.covariance, pose.at_home > 0.5):
+            copy_vector(s.unbounded.mean, s.position)
+            clear(s.offset)
+        elif _limit_step(s, stance, s.tangent.joints) < _CONVERGED:
+            break
+    _revise_trust(s.status, pose.time)
+    if pose.decision & (AT_HOME | RESTING | TURNING):
+        _note_stop(s, pose.decision)
+    _cover_the_unknown(s, pose)
+
+
+@kernel
+def give_up(s: Solver, stance: Stance) -> None:
+    """Without a pose, all that is known is the broad prior."""
+    clear_matrix(s.gain)
+    clear_matrix(s.sensitivity)
+    for i in range(len(s.position)):
+        s.position[i], s.variance[i] = stance.legs.start[i], s.spread[i] ** 2
+    clear(s.offset)

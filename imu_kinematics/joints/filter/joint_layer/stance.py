@@ -1,0 +1,164 @@
+"""How the joints and the sensor's pose must fit together, as residuals that are zero within a slack.
+
+A sole, or `base_link`, gives six: the sensor's position and orientation, less those that its leg gives. A point foot
+gives three: where its leg puts it, less where it stands. A joint that follows others gives one. Linearised, they are
+
+    residual = e + B dq + A dx,
+
+for a change dq of the joints, and a shift and turn dx of the sensor along and about the world's axes.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....data import Array
+from ....geometry import (
+    Matrix,
+    Vector,
+    add,
+    compose,
+    cross,
+    matrix,
+    rotate,
+    rotation_log,
+    row,
+    subtract,
+    transpose,
+    vector,
+)
+from ....jit import kernel
+from ....matrices import clear_matrix
+from ....model.chain import Chain
+from ....model.kinematics import pose_and_jacobian
+from ....record import Record
+from ..log import ROTATION
+from .posture import Posture, posture_row
+
+_ROLLING = 0.01  # m per radian that the joints have moved: a point foot is a ball, which rolls
+
+
+class Stance(NamedTuple):
+    legs: Chain  # the arrays of all legs, one after the other
+    first: NDArray[np.int64]  # (legs + 1,) where each leg's steps begin
+    feet: Array  # (legs, 3) in the world
+    on_points: bool
+    posture: Posture
+
+
+class Tangent(NamedTuple):
+    """The residuals near one set of joints and one pose."""
+
+    joints: Array  # (n,)
+    rows: Array  # (m, n + 7): B, A and e
+    slack: Array  # (m,) variances
+    curvature: Array  # (m,) one standard deviation of the error that the linearisation makes
+    jacobian: Array  # (6, n) work space
+
+
+def new_stance(legs: Sequence[Chain], feet: Array, on_points: bool, posture: Posture) -> Stance:
+    steps = {name: np.concatenate([getattr(leg, name) for leg in legs]) for name in Chain._fields[:7]}
+    chain = legs[0]._replace(**steps)
+    return Stance(
+        chain, np.cumsum([0, *(len(leg.source) for leg in legs)]), np.array(feet, order="C"), on_points, posture
+    )
+
+
+def new_tangent(stance: Stance) -> Tangent:
+    n, m = len(stance.legs.start), len(stance.feet) * (3 if stance.on_points else 6) + len(stance.posture.followers)
+    return Tangent(stance.legs.start.copy(), np.zeros((m, n + 7)), np.zeros(m), np.zeros(m), np.zeros((6, n)))
+
+
+@kernel
+def _leg(stance: Stance, k: int) -> Chain:
+    c, a, b = stance.legs, stance.first[k], stance.first[k + 1]
+    fixed = c.rotation[a + k : b + k + 1], c.translation[a + k : b + k + 1]
+    return Chain(
+        *fixed, c.axis[a:b], c.prismatic[a:b], c.source[a:b], c.gain[a:b], c.offset[a:b], c.lower, c.upper, c.start
+    )
+
+
+@kernel
+def _sole(tangent: Tangent, stance: Stance, top: int, pose: Record, rotation: Matrix, position: Vector) -> None:
+    rows, jacobian, n = tangent.rows, tangent.jacobian, len(tangent.joints)
+    turn = rotation_log(compose(matrix(pose.rotation), transpose(rotation)))
+    for i in range(3):
+        departure = posture_row(stance.posture, i, tangent.joints, stance.legs.start, jacobian[i])
+        rows[top + i, n + 6], rows[top + 3 + i, n + 6] = pose.position[i] - position[i] - departure, turn[i]
+    for i in range(6):
+        rows[top + i, n + i], tangent.slack[top + i] = (
+            1.0,
+            stance.posture.slack[i] ** 2 * pose.looseness[min(i, ROTATION)],
+        )
+        for j in range(n):
+            rows[top + i, j] = -jacobian[i, j]
+
+
+@kernel
+def _point(tangent: Tangent, stance: Stance, leg: int, pose: Record, rotation: Matrix, position: Vector) -> None:
+    """The leg was followed from a foot that does not turn, so all that it gives is turned about the sensor."""
+    rows, jacobian, n, top = tangent.rows, tangent.jacobian, len(tangent.joints), 3 * leg
+    turn, reach = compose(matrix(pose.rotation), transpose(rotation)), subtract(row(stance.feet, leg), position)
+    lever = rotate(turn, reach)
+    for j in range(n):
+        spin = jacobian[3, j], jacobian[4, j], jacobian[5, j]
+        moved = rotate(turn, add((jacobian[0, j], jacobian[1, j], jacobian[2, j]), cross(spin, reach)))
+        rows[top, j], rows[top + 1, j], rows[top + 2, j] = -moved[0], -moved[1], -moved[2]
+    miss = subtract(add(vector(pose.position, 0), lever), row(stance.feet, leg))
+    for i in range(3):
+        a, b = (i + 1) % 3, (i + 2) % 3
+        rows[top + i, n + i], rows[top + i, n + 3 + a], rows[top + i, n + 3 + b] = 1.0, lever[b], -lever[a]
+        rows[top + i, n + 6], tangent.slack[top + i] = miss[i], stance.posture.slack[i] ** 2 * pose.looseness[i]
+
+
+@kernel
+def _followers(tangent: Tangent, stance: Stance) -> None:
+    posture, start, n = stance.posture, stance.legs.start, len(tangent.joints)
+    for k in range(len(posture.followers)):
+        joint, i = posture.followers[k], len(tangent.slack) - len(posture.followers) + k
+        tangent.rows[i, joint] = -1.0
+        expected = start[joint] + posture_row(posture, 6 + k, tangent.joints, start, tangent.rows[i])
+        tangent.rows[i, n + 6], tangent.slack[i] = expected - tangent.joints[joint], posture.slack[6 + k] ** 2
+
+
+@kernel
+def linearise(tangent: Tangent, stance: Stance, pose: Record) -> None:
+    """About `tangent.joints` and a pose."""
+    clear_matrix(tangent.rows)
+    for leg in range(len(stance.feet)):
+        rotation, position = pose_and_jacobian(_leg(stance, leg), tangent.joints, tangent.jacobian)
+        if stance.on_points:
+            _point(tangent, stance, leg, pose, rotation, position)
+        else:
+            _sole(tangent, stance, 6 * leg, pose, rotation, position)
+    _followers(tangent, stance)
+    moved = 0.0
+    for j in range(len(tangent.joints)):
+        moved += (tangent.joints[j] - stance.legs.start[j]) ** 2
+    looseness = (1.0 + stance.posture.growth * math.sqrt(moved)) ** 2
+    rolled = _ROLLING**2 * moved / len(stance.feet) if stance.on_points else 0.0
+    for i in range(len(tangent.slack)):
+        tangent.slack[i] = looseness * tangent.slack[i] + rolled
+
+
+@kernel
+def measure_curvature(tangent: Tangent, probe: Tangent, stance: Stance, pose: Record, covariance: Array) -> None:
+    """Go one standard deviation along the least certain joint, and see what the tangent misses.
+
+    Near a straight knee, height hardly depends on the joints at first order, and this is all that it depends on.
+    """
+    n, worst = len(tangent.joints), 0
+    for j in range(n):
+        worst = j if covariance[j, j] > covariance[worst, worst] else worst
+    stddev = math.sqrt(covariance[worst, worst]) + 1e-12
+    for j in range(n):
+        probe.joints[j] = tangent.joints[j] + covariance[worst, j] / stddev
+    linearise(probe, stance, pose)
+    for i in range(len(tangent.slack)):
+        missed = probe.rows[i, n + 6] - tangent.rows[i, n + 6]
+        for j in range(n):
+            missed -= tangent.rows[i, j] * (probe.joints[j] - tangent.joints[j])
+        tangent.curvature[i] = math.sqrt(2.0) * missed  # the square of a standard normal has variance 2

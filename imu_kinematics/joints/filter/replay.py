@@ -1,0 +1,128 @@
+"""Runs the likeliest hypothesis again over the log, and smooths it: the sensor's path, knowing what came later."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...data import Array
+from ...geometry import compose, matrix, rotation_exp, store_matrix, vector
+from ...inertial.backward import smooth_tape
+from ...inertial.hypotheses import HISTORY, Bank, copy_hypothesis, hypothesis, likeliest, new_bank
+from ...inertial.kalman import mark
+from ...inertial.prediction import apply_turn
+from ...inertial.state import TURN
+from ...jit import kernel
+from ...matrices import copy_matrix, copy_vector
+from ...record import Record
+from .inertial_layer.decisions import Navigator
+from .inertial_layer.updates import come_home, constrain, predict, stop, tape_for
+from .joint_layer.priors import Lessons
+from .joint_layer.solver import Solver, give_up, solve
+from .joint_layer.stance import Stance
+from .log import LOST, POSE
+from .readout import add_rivalry, home_probability
+
+
+class Joints(NamedTuple):
+    """At each pose of a path."""
+
+    position: Array  # (poses, n)
+    variance: Array  # (poses, n)
+    unaided: Array  # (poses, n) the position without any lesson
+    error: Array  # (poses, n, n) and its covariance
+
+
+@kernel
+def _replay(n: Navigator, checkpoints: Bank, first: int, keep: int, last: int, every: int, poses: Record) -> None:
+    """Run checkpoint 0 from step `first` up to `last`; checkpoint 1 is left as it was before step `keep`."""
+    history, track, tape = n.bank.history[likeliest(n.bank.weight)], hypothesis(checkpoints, 0), checkpoints.tape
+    for index in range(first, last):
+        increment, step, decision = (
+            n.log.increments[index % HISTORY],
+            n.log.steps[index % HISTORY],
+            0 | history[index % HISTORY],
+        )
+        predict(track, n.setup.sensor, increment, step)
+        constrain(track, step, checkpoints.decision[0])
+        stop(track, n.setup, increment, step, decision)
+        come_home(track, n.setup.home, step, decision)
+        checkpoints.decision[0] = decision
+        if (index - first) % every == 0:
+            pose = poses[tape.used.marks]
+            pose.time, pose.decision, pose.at_home = (
+                increment.time,
+                decision,
+                home_probability(decision),
+            )
+            pose.doubt = step.doubt
+            copy_vector(step.looseness, pose.looseness)
+            copy_matrix(track.rotation, pose.rotation)
+            mark(track.belief, tape, 0, 6)
+        apply_turn(track)
+        if index + 1 == keep:
+            copy_hypothesis(checkpoints, 0, checkpoints, 1)
+
+
+@kernel
+def _correct(poses: Record, means: Array, covariances: Array) -> None:
+    for k in range(len(poses)):
+        pose = poses[k]
+        copy_vector(means[k, :3], pose.position)
+        copy_matrix(covariances[k], pose.covariance)
+        store_matrix(pose.rotation, compose(rotation_exp(vector(means[k], TURN)), matrix(pose.rotation)))
+
+
+class Replay:
+    """Keeps the hypothesis from which the next replay starts. It gives a pose for one step in `every`."""
+
+    def __init__(self, n: Navigator, longest: int, every: int) -> None:
+        self.first, self._navigator, self._every = 0, n, every
+        self._checkpoints = new_bank(2, tape_for(longest))
+        self.skip(0)
+
+    def smooth(self, last: int, keep: int) -> Record:
+        """The poses from step `first` up to `keep`, given the steps up to `last`. The next replay starts at `keep`."""
+        poses = np.zeros(len(range(self.first, last, self._every)), POSE)
+        _replay(self._navigator, self._checkpoints, self.first, keep, last, self._every, poses)
+        _correct(poses, *smooth_tape(self._checkpoints.tape, 0, 6, 6))
+        self._add_rivals(poses, last)
+        copy_hypothesis(self._checkpoints, 1, self._checkpoints, 0)
+        kept, self.first = len(range(self.first, keep, self._every)), keep
+        return poses[:kept]
+
+    def _add_rivals(self, poses: Record, last: int) -> None:
+        """A hypothesis that is still alive casts doubt on all steps since it parted from the likeliest."""
+        bank, places = self._navigator.bank, np.arange(self.first, last) % HISTORY
+        best = likeliest(bank.weight)
+        for k in np.flatnonzero(bank.weight).tolist():
+            parted = np.flatnonzero(bank.history[k, places] != bank.history[best, places])
+            rivalry = np.zeros((6, 6))
+            add_rivalry(rivalry, np.zeros(6), bank, best, k)
+            poses["rivalry"][parted[0] // self._every if len(parted) else 0 :] += rivalry
+
+    def skip(self, step: int) -> None:
+        """Start the next replay from the likeliest hypothesis, which has just reached this step."""
+        self.first, bank = step, self._navigator.bank
+        copy_hypothesis(bank, likeliest(bank.weight), self._checkpoints, 0)
+
+
+@kernel
+def _solve_path(solver: Solver, stance: Stance, lessons: Lessons, poses: Record, joints: Joints) -> None:
+    for k in range(len(poses)):
+        if poses[k].decision & LOST:
+            give_up(solver, stance)
+        else:
+            for i in range(len(solver.position) if k > 1 else 0):
+                solver.position[i] += joints.position[k - 1, i] - joints.position[k - 2, i]
+            solve(solver, stance, lessons, poses[k])
+        copy_vector(solver.position, joints.position[k])
+        copy_vector(solver.variance, joints.variance[k])
+        copy_vector(solver.unbounded.mean, joints.unaided[k])
+        copy_matrix(solver.unbounded.covariance, joints.error[k])
+
+
+def solve_path(solver: Solver, stance: Stance, lessons: Lessons, poses: Record) -> Joints:
+    size = len(poses), len(solver.position)
+    joints = Joints(np.empty(size), np.empty(size), np.empty(size), np.empty((*size, size[1])))
+    _solve_path(solver, stance, lessons, poses, joints)
+    return joints

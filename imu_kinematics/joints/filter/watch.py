@@ -1,0 +1,77 @@
+"""Keeps watch over the estimate: whether the base moves, whether the track is lost, and what the user is told."""
+
+from collections.abc import Sequence
+
+from ...data import Array
+from ...jit import kernel
+from ...record import Record, record
+from .log import LOST, PASSING, RETURNING, ROTATION
+
+_SUSPICIOUS = 300.0  # doubt from which the chain is taken not to explain the signal
+_ADRIFT = 3000.0  # horizontal doubt from which the base is taken to move, if the joints depend on the position
+_ASKEW = 0.2  # rad of slack in rotation that only a moving base explains
+_UNKNOWN = 0.15  # rad: a deviation at which a joint is as good as unknown
+_ON_TRACK = 0.05  # rad: one at which it is known again
+_BLIND = 0.22  # s after a gap, in which what the hypotheses decide is still about the time before it
+
+
+def new_watch(resting: bool) -> Record:
+    return record(
+        astray=not resting,  # whether the last return was before a gap, a walk or a start in motion
+        blind=0.0,  # s
+        lost=False,
+        spells=0,  # how often it has been lost
+        lost_for=0.0,  # s in all
+        unexplained=0.0,  # s for which the chain has not explained the signal
+    )
+
+
+@kernel
+def _largest_variance(covariance: Array) -> float:
+    largest = 0.0
+    for i in range(len(covariance)):
+        largest = max(largest, covariance[i, i])
+    return largest
+
+
+@kernel
+def base_moves(doubt: Array, rotation_slack: float, covariance: Array) -> bool:
+    """A faulty accelerometer does not count where orientation alone tells the joints, which have this `covariance`."""
+    adrift = max(doubt[0], doubt[1]) > _ADRIFT and _largest_variance(covariance) > _UNKNOWN**2
+    return adrift or doubt[ROTATION] * rotation_slack**2 > _ASKEW**2
+
+
+@kernel
+def keep_watch(watch: Record, pose: Record, doubt: Array, covariance: Array, dt: float, missing: float) -> None:
+    """From the `doubt` of the position and the joints' `covariance` without any lesson."""
+    worst, walking = _largest_variance(covariance), (pose.decision & LOST) != 0
+    watch.blind = _BLIND if missing > 0.0 else watch.blind - dt
+    found = pose.decision & (RETURNING | PASSING) or worst < _ON_TRACK**2
+    watch.astray = walking or watch.blind > 0.0 or (watch.astray and not found)
+    lost = walking or (watch.astray and (watch.lost or worst > _ON_TRACK**2))
+    watch.spells, watch.lost = watch.spells + (1 if lost and not watch.lost else 0), lost
+    watch.lost_for += dt if lost else 0.0
+    watch.unexplained += dt if walking or max(doubt[0], doubt[1], doubt[2]) > _SUSPICIOUS else 0.0
+
+
+def warnings(watch: Record, ambiguous: Sequence[str]) -> list[str]:
+    """`ambiguous` names the knees whose side has been in doubt."""
+    found = []
+    if watch.lost:
+        found.append(
+            "The estimate is lost, after a gap, a start in motion or a base that moved. It finds itself at the next "
+            "rest or repetition in the start pose."
+        )
+    elif watch.spells:
+        found.append(f"The estimate was lost {watch.spells} time(s), for {watch.lost_for:.1f} s, and has found itself.")
+    if watch.unexplained:
+        found.append(
+            f"The chain does not explain the signal for {watch.unexplained:.1f} s. "
+            "Is the base still, the model right, and the sensor sound?"
+        )
+    if ambiguous:
+        found.append(
+            f"From straight, {', '.join(ambiguous)} may have bent either way, which one sensor cannot tell. The "
+            "deviation covers both. Start with it bent, or limit it to one side in the model."
+        )
+    return found

@@ -1,0 +1,66 @@
+"""Linear algebra on small arrays, in place, for kernels."""
+
+import math
+
+from .data import Array
+from .jit import kernel
+
+
+@kernel
+def copy_vector(source: Array, target: Array) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@kernel
+def copy_matrix(source: Array, target: Array) -> None:
+    for i in range(source.shape[0]):
+        for j in range(source.shape[1]):
+            target[i, j] = source[i, j]
+
+
+@kernel
+def clear_matrix(m: Array) -> None:
+    for i in range(m.shape[0]):
+        for j in range(m.shape[1]):
+            m[i, j] = 0.0
+
+
+@kernel
+def cholesky(m: Array) -> float:
+    """Replace the lower triangle of a covariance by L, where m = L L^T; returns the logarithm of L's determinant."""
+    determinant, logarithm = 1.0, 0.0
+    for j in range(len(m)):
+        pivot = m[j, j]
+        for k in range(j):
+            pivot -= m[j, k] * m[j, k]
+        m[j, j] = root = math.sqrt(max(pivot, 1e-13 * m[j, j], 1e-30))  # rounding may leave a pivot below zero
+        for i in range(j + 1, len(m)):
+            value = m[i, j]
+            for k in range(j):
+                value -= m[i, k] * m[j, k]
+            m[i, j] = value / root
+        determinant *= root
+        if j % 6 == 5:
+            determinant, logarithm = 1.0, logarithm + math.log(determinant)
+    return logarithm if determinant == 1.0 else logarithm + math.log(determinant)
+
+
+@kernel
+def whiten(root: Array, columns: Array) -> None:
+    """columns = L^-1 columns, for the L that `cholesky` left in `root`."""
+    for i in range(len(root)):
+        for j in range(columns.shape[1]):
+            value = columns[i, j]
+            for k in range(i):
+                value -= root[i, k] * columns[k, j]
+            columns[i, j] = value / root[i, i]
+
+
+@kernel
+def column_product(m: Array, a: int, b: int) -> float:
+    """The inner product of two columns."""
+    total = 0.0
+    for k in range(len(m)):
+        total += m[k, a] * m[k, b]
+    return total

@@ -1,0 +1,32 @@
+format_version: 1
+model: hoap3
+imu_xyz:
+- -0.0018857
+- -1.9786e-13
+- 0.0038876
+imu_rpy:
+- -0.008204
+- -0.0009182
+- 0.0013731
+method: filter
+level_mounting: false
+filter.returns_to_start: true
+filter.return_tolerance: 0.0024755
+filter.accel_noise: 0.001993
+filter.gyro_noise: 0.0003
+filter.accel_bias: 0.099723
+filter.gyro_bias: 0.01
+filter.accel_gain: 0.003
+filter.gyro_gain: 0.005
+filter.joint_spread: 0.48576
+filter.joint_rate: 1.5
+filter.model_error: 0.0
+filter.slack_growth: 0.0
+filter.position_slack: 0.00015665
+filter.rotation_slack: 0.0010693
+wflc.gains: default
+wflc.pitch_harmonics: 2
+wflc.height_harmonics: 7
+wflc.period: 2.0
+fourier.harmonics: 6
+fourier.start_weight: 10.0
