@@ -21,11 +21,11 @@ demo: $(VENV)/.installed
 	$(BIN)/imu-kinematics demo
 
 # A ROS installation brings pytest plug-ins that fail to load in a newer pytest.
+# The kernels compile meanwhile, on another core.
 test: $(VENV)/.installed-test
-	@$(BIN)/python tools/build_tf2_msgs.py
-	$(BIN)/ruff check
-	$(BIN)/ruff format --check
-	$(BIN)/mypy
+	$(BIN)/python -c 'from imu_kinematics import Estimator; Estimator().compile()' & \
+	$(BIN)/python tools/build_tf2_msgs.py && $(BIN)/ruff check && $(BIN)/ruff format --check && $(BIN)/mypy; \
+	checked=$$?; wait $$! && exit $$checked
 	$(PYTEST) $(BIN)/python -m pytest
 
 test-versions: test-humble test-jazzy
