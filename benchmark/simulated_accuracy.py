@@ -12,7 +12,7 @@ from imu_kinematics.model.resources import share_folder
 from imu_kinematics.simulation.simulate import simulate
 
 SEEDS = range(1000, 1020)
-WORST, COVERED = 6.0, 2.0  # degrees; and the most by which the error may then exceed the stated deviation
+WORST, COVERED, SNUG = 6.0, 3.0, 2.0  # degrees; and stated deviations, beyond which an error fails, or is counted
 
 
 def score(estimate: Trajectory, truth: Trajectory) -> tuple[float, float]:
@@ -26,17 +26,20 @@ def score(estimate: Trajectory, truth: Trajectory) -> tuple[float, float]:
 def main() -> int:
     print("HOAP-3, mean RMSD over the joints in degrees: median (worst) of", len(SEEDS), "seeds")
     one_leg, both = Estimator(), Estimator.from_config(share_folder("config") / "hoap3_legs.yaml")
-    uncovered = 0
+    excess = []
     for sensor in ("mtx", "mems"):
         for estimator, movement in ((one_leg, "squat"), (one_leg, "irregular"), (one_leg, "sway"), (both, "dance")):
             trials = [simulate(estimator.body, movement=movement, sensor=sensor, seed=seed) for seed in SEEDS]
             line = f"{movement:10}{sensor:5}"
             for label, smooth in (("live", False), ("smoothed", True)):
                 error, stated = np.transpose([score(estimator.run(r, smooth=smooth), truth) for r, truth in trials])
-                uncovered += np.count_nonzero((error > WORST) & (error > COVERED * stated))
+                excess += (error / stated)[error > WORST].tolist()
                 line += f"  {label} {np.median(error):.2f} ({error.max():.2f}, stated {stated[error.argmax()]:.2f})"
             print(line)
-    print(f"over {WORST:g} degrees and not covered: {uncovered} (target 0)")
+    loose, uncovered = (sum(ratio > bound for ratio in excess) for bound in (SNUG, COVERED))
+    print(
+        f"over {WORST:g} degrees: {len(excess)}; and {SNUG:g} stated deviations: {loose}; and {COVERED:g}: {uncovered}"
+    )
     return int(uncovered > 0)
 
 

@@ -23,7 +23,7 @@ _ALIASED = (0.1, 0.003)  # shares of the accelerometer's and the gyroscope's vib
 _SHOCK = (0.03, 0.001)  # the same shares of a sudden jolt, which a sensor samples and filters poorly
 _FINE = 0.007  # s between samples; with longer steps both shares grow, since more is aliased
 _SUDDEN = 10.0  # times the recent level, from which a step is a jolt
-_OVERSHOOT = 2.0  # ranges a second, by which a signal may go on growing while it is clipped
+_OVERSHOOT = 2.0  # ranges a second, by which any signal may go on growing while it is clipped
 
 
 def new_noise() -> Record:
@@ -36,20 +36,27 @@ def new_noise() -> Record:
         own=np.zeros(2),
         unrest=np.zeros(2),  # noise and vibration, without the movement: what a step's mean may stray by at rest
         highest=np.zeros(6),  # the largest magnitude so far
-        stuck=np.zeros(6),  # s for which a channel has been stuck there
+        stuck=np.zeros(6),  # samples for which a channel has been stuck near there
+        entry=np.zeros(6),  # its last change before that
         clipped=np.zeros(6),  # how much of its integral may have been cut off in this step
     )
 
 
 @kernel
 def watch_clipping(noise: Record, increment: Increment, dt: float) -> None:
-    """Look at the sample that has just been integrated."""
+    """Look at the sample that has just been integrated. A stuck channel may have gone on changing as it did before."""
+    changed = 0
     for i in range(6):
+        changed += 1 if increment.change[i] != 0.0 else 0
+    for i in range(6 if changed else 0):  # a reading that is repeated whole is not clipped
         size = abs(increment.last[i])
         noise.highest[i] = max(noise.highest[i], size)
-        stuck = size >= max(noise.highest[i], LEAST_RANGE[i // 3]) and increment.change[i] == 0.0
-        noise.stuck[i] = noise.stuck[i] + dt if stuck else 0.0
-        noise.clipped[i] += dt * size * min(noise.stuck[i] * _OVERSHOOT, 1.0)
+        if increment.change[i] != 0.0 or size < max(0.5 * noise.highest[i], LEAST_RANGE[i // 3]):
+            noise.stuck[i], noise.entry[i] = 0, abs(increment.change[i])
+        else:
+            noise.stuck[i] += 1
+            beyond = noise.stuck[i] * (noise.entry[i] + _OVERSHOOT * size * dt)
+            noise.clipped[i] += dt * min(beyond, 2.0 * size) if noise.stuck[i] > 1 else 0.0
 
 
 @kernel

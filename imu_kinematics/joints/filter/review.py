@@ -12,6 +12,7 @@ from .replay import Replay, solve_path
 from .step import Filter
 
 _WINDOW, _OVERLAP = HISTORY - 8, 400  # steps that are smoothed at once; and that every one of them looks ahead
+_SHARED = 0.3  # of the variance without lessons, the share that recurs in every stretch, and so is learnt with them
 
 
 class Learner:
@@ -71,7 +72,8 @@ def _solve(f: Filter, stretches: list[Record]) -> tuple[Array, Array]:
     solver = new_solver(f.stance, f.solver.knees, f.solver.spread)
     for k, poses in enumerate(stretches):
         latest = min(max(k + REMEMBERED // 2, REMEMBERED - 1), len(lessons) - 1)
-        parts.append(solve_path(solver, f.stance, lessons[latest], poses)[:2])
+        joints = solve_path(solver, f.stance, lessons[latest], poses)
+        parts.append((joints.position, joints.variance + _SHARED * np.einsum("kii->ki", joints.error)))
     position, variance = map(np.concatenate, zip(*parts, strict=True))
     return position, variance
 
