@@ -94,5 +94,5 @@ def kernel(function: Function, inline: str = "never") -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A kernel that is pasted into those that call it, and so may return a tuple that holds a record."""
+    """A kernel that is pasted into those that call it, and so may return a tuple that holds a struct."""
     return kernel(function, inline="always")

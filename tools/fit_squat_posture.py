@@ -12,14 +12,14 @@ from pathlib import Path
 import numpy as np
 
 from imu_kinematics import Estimator, read_recording
-from imu_kinematics.evaluation.scores import compare
-from imu_kinematics.evaluation.tuning import Trial, tune
 from imu_kinematics.io.config_writer import write_config
 from imu_kinematics.io.trajectory import read_trajectory
 from imu_kinematics.joints.filter.knobs import filter_knobs
 from imu_kinematics.joints.parameters import ESTIMATOR_PARAMETERS, estimator_settings
 from imu_kinematics.parameters.config_file import read_config
 from imu_kinematics.parameters.settings import Settings, flatten
+from imu_kinematics.scores.measures import compare
+from imu_kinematics.tuning.joints import Trial, tune
 
 # Every fit starts from these round numbers, never from the shipped model, which has seen all subjects.
 FIRST_GUESS = dict(

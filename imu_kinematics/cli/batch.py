@@ -40,7 +40,7 @@ def command(
     """
     from concurrent.futures import as_completed
 
-    from ..evaluation.batch import Job, failed_row, finished_row, run_job
+    from ..batch.job import Job, failed_row, finished_row, run_job
     from ..io.csv_table import write_rows
     from ..io.manifest import SUMMARY, find_entries
 

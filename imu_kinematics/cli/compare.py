@@ -16,8 +16,8 @@ from .options import PATH, check_report, load_settings, report_option, write_rep
 
 if TYPE_CHECKING:
     from ..data import Trajectory
-    from ..evaluation.scores import JointScore
     from ..model.body import Body
+    from ..scores.measures import JointScore
 
 logger = logging.getLogger(__name__)
 
@@ -68,10 +68,10 @@ def command(
         if plot.suffix.lower() != ".png":
             raise InputError(f"The plot is a PNG image, so end {plot} in .png.")
 
-    from ..evaluation.reference import renamed, shifted, within
-    from ..evaluation.scores import compare
-    from ..evaluation.tables import score_table, scores_json
     from ..io.trajectory import read_trajectory
+    from ..scores.measures import compare
+    from ..scores.reference import renamed, shifted, within
+    from ..scores.tables import score_table, scores_json
 
     body = _body(config) if config else None
     prismatic = body.robot.prismatic if body else set()
@@ -84,11 +84,11 @@ def command(
         logger.warning("This compares %s with itself. Give a reference, or a bag that holds both.", estimate)
     click.echo(json.dumps(scores_json(scores), indent=2) if as_json else score_table(scores, prismatic))
     if plot:
-        from ..evaluation.plot import plot_comparison
+        from ..scores.plot import plot_comparison
 
         plot_comparison(estimated, measured, plot, prismatic)
     if report:
-        from ..evaluation.report.results import comparison_contents
+        from ..report.results import comparison_contents
 
         contents = comparison_contents(body or _preset_with(estimated.names), estimated, measured, scores)
         write_report(report, estimate, contents, load_settings(config) if config else {})
@@ -97,7 +97,7 @@ def command(
 
 
 def _offset(given: str, estimate: "Trajectory", reference: "Trajectory") -> float:
-    from ..evaluation.reference import find_offset
+    from ..scores.reference import find_offset
 
     if given != "auto":
         return coerce(Parameter("--offset", "float", None, "", "s, or auto"), "--offset", given)

@@ -36,9 +36,9 @@ def command(movement: str) -> None:
     click.echo(f"Playing {_DURATION:g} s of simulated HOAP-3 {played} through three ROS 2 nodes.")
     click.echo("The first run also compiles the kernels, which can take a minute.")
 
-    from ..evaluation.tables import score_table
     from ..model.resources import share_folder
     from ..ros.demo import run_demo
+    from ..scores.tables import score_table
 
     config = share_folder("config") / ("hoap3_legs.yaml" if movement == "dance" else "hoap3.yaml")
     scores, estimate, reference = run_demo(config, _DURATION, movement)
@@ -50,9 +50,9 @@ def command(movement: str) -> None:
             click.echo(f"{joint:9}   {math.degrees(ours):16.2f}   {published:24.1f}")
     click.echo("A simulation is the easier task: its links are rigid, and its model is exact.")
 
-    from ..evaluation.plot import plot_comparison
-    from ..evaluation.report.results import comparison_contents
     from ..model.body import load_body
+    from ..report.results import comparison_contents
+    from ..scores.plot import plot_comparison
 
     plot, settings = Path(mkdtemp(prefix="imu-kinematics-"), "demo.png"), load_settings(config)
     plot_comparison(estimate, reference, plot)

@@ -42,8 +42,8 @@ def command(given: Input, smooth: bool, reps: Path | None, report: Path | None, 
     from ..io.csv_table import write_rows
     from ..io.trajectory import write_trajectory
     from ..joints.estimator import Estimator
-    from ..signal.repetition import columns
-    from ..signal.repetitions import find_repetitions
+    from ..repetitions.counter import find_repetitions
+    from ..repetitions.result import columns
 
     recording, estimator = given.recording(settings), Estimator(settings)
     trajectory = estimator.run(recording, smooth=smooth)
@@ -55,6 +55,6 @@ def command(given: Input, smooth: bool, reps: Path | None, report: Path | None, 
         if not rows:
             warn([f"Found no repetition (a movement away from the first pose and back), so {reps} has no rows."])
     if report:
-        from ..evaluation.report.results import joint_contents
+        from ..report.results import joint_contents
 
         write_report(report, given.source, joint_contents(estimator.body, trajectory, smooth), settings)

@@ -18,7 +18,7 @@ def command(given: Input, as_json: bool) -> None:
 
     Figures are in SI units. Of the settings, only accel_unit, gyro_unit and rate matter here.
     """
-    from ..evaluation.inspection import inspection
+    from ..io.inspection import inspection
 
     settings = given.joint_settings() if given.config else given.settings(STREAM_PARAMETERS, "estimator_node")
     with collected_warnings(quiet=True) as warnings:

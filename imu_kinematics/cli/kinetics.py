@@ -54,7 +54,7 @@ def command(given: Input, report: Path | None, output: Path) -> None:
     values = [movement.position, loads.torque, loads.force[:, [0, 2]], centre_of_pressure(loads)[:, :1]]
     write_table(output, movement.time, names, np.hstack(values))
     if report:
-        from ..evaluation.report.results import kinetics_contents
+        from ..report.results import kinetics_contents
 
         loaded = dict(list(zip(names, np.hstack(values).T, strict=True))[len(movement.names) :])
         write_report(report, given.source, kinetics_contents(estimator.body, movement, loaded), settings)

@@ -52,6 +52,6 @@ def command(given: Input, reps: Path | None, report: Path | None, output: Path) 
     if not lifts:
         warn([f"Found no lift: the sensor never rose by least_range, {settings['least_range']} m, in one go."])
     if report and len(motion.time):
-        from ..evaluation.report.results import lift_contents
+        from ..report.results import lift_contents
 
         write_report(report, given.source, lift_contents(estimator, motion, lifts), settings)

@@ -17,8 +17,8 @@ from ..parameters.settings import Settings, parse_assignments, resolve
 
 if TYPE_CHECKING:
     from ..data import Recording
-    from ..evaluation.report.results import Contents
     from ..io.imu_table import Source
+    from ..report.results import Contents
 
 PATH = click.Path(path_type=Path)
 
@@ -134,7 +134,7 @@ def check_report(report: Path | None, *inputs: Path | None) -> None:
 
 def write_report(report: Path, source: Path, contents: "Contents", settings: Settings) -> None:
     """With the warnings that the running command has given, and the options that it was called with."""
-    from ..evaluation.report.page import write_page
+    from ..report.page import write_page
 
     context = click.get_current_context()
     called = {f"argument: {name}": value for name, value in context.params.items() if value}

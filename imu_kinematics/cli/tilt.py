@@ -43,7 +43,7 @@ def command(given: Input, smooth: bool, report: Path | None, output: Path) -> No
     values = np.hstack([attitude.quaternion, tilt_angles(attitude.quaternion)])
     write_table(output, attitude.time, [*QUATERNION, *ANGLES], values)
     if report:
-        from ..evaluation.report.results import tilt_contents
+        from ..report.results import tilt_contents
 
         write_report(
             report, given.source, tilt_contents(attitude, dict(zip(ANGLES, values[:, 4:].T, strict=True))), settings

@@ -26,10 +26,10 @@ def command(given: Input, others: tuple[Path, ...], output: Path) -> None:
     tilt = given.method == "adaptive_kalman"
     settings = given.settings(TILT_PARAMETERS, "tilt_node") if tilt else given.joint_settings()
 
-    from ..evaluation.tuning import Trial, tune_joints
-    from ..evaluation.tuning_tilt import tune_tilt
     from ..io.config_writer import write_config
     from ..io.trajectory import read_trajectory
+    from ..tuning.joints import Trial, tune_joints
+    from ..tuning.tilt import tune_tilt
 
     trials = [
         Trial(settings, given._replace(source=source).recording(settings), read_trajectory(reference))

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from ..data import Array
 from ..jit import kernel
-from ..record import Record, record
+from ..structs import Struct, struct
 
 OBSERVATION, MARK = -1, -2  # in place of a shear's target
 _SYMMETRY_STEPS = 16
 
 
 class Tape(NamedTuple):
-    used: Record  # entries, vectors, marks; `applied`: the entries that the covariance has seen
+    used: Struct  # entries, vectors, marks; `applied`: the entries that the covariance has seen
     where: NDArray[np.int32]  # (entries, 2): a shear's target and source; or a kind, and its first row in `vectors`
     value: Array  # (entries, 2): a shear's factor; or an observation's 1 / S and innovation / S
     vectors: Array  # (vectors, size): an observation's h and gain; a mark's mean and rows of the covariance
@@ -39,7 +39,7 @@ def new_belief(size: int) -> Belief:
 def new_tape(size: int, marks: int, entries_per_mark: int, vectors_per_mark: int) -> Tape:
     entries = marks * entries_per_mark
     return Tape(
-        record(entries=0, vectors=0, marks=0, applied=0, transitions=0),
+        struct(entries=0, vectors=0, marks=0, applied=0, transitions=0),
         np.empty((entries, 2), np.int32),
         np.empty((entries, 2)),
         np.empty((marks * vectors_per_mark, size)),

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from ..jit import kernel
-from ..record import Record, record
 from ..signal.readings import LEAST_RANGE
+from ..structs import Struct, struct
 from .strapdown import Increment
 
 _MEDIAN = 0.79  # of a chi-squared with three degrees of freedom, over its mean
@@ -26,9 +26,9 @@ _SUDDEN = 10.0  # times the recent level, from which a step is a jolt
 _OVERSHOOT = 2.0  # ranges a second, by which any signal may go on growing while it is clipped
 
 
-def new_noise() -> Record:
+def new_noise() -> Struct:
     """Levels are squared densities, for the accelerometer and the gyroscope."""
-    return record(
+    return struct(
         steps=0,
         last=np.zeros(6),  # the last step's mean
         change=np.zeros(6),
@@ -43,7 +43,7 @@ def new_noise() -> Record:
 
 
 @kernel
-def watch_clipping(noise: Record, increment: Increment, dt: float) -> None:
+def watch_clipping(noise: Struct, increment: Increment, dt: float) -> None:
     """Look at the sample that has just been integrated. A stuck channel may have gone on changing as it did before."""
     changed = 0
     for i in range(6):
@@ -60,7 +60,7 @@ def watch_clipping(noise: Record, increment: Increment, dt: float) -> None:
 
 
 @kernel
-def _bend(noise: Record, increment: Increment, sensor: int) -> float:
+def _bend(noise: Struct, increment: Increment, sensor: int) -> float:
     """The squared density that this step's second difference suggests."""
     total = 0.0
     for i in range(3 * sensor, 3 * sensor + 3):
@@ -71,7 +71,7 @@ def _bend(noise: Record, increment: Increment, sensor: int) -> float:
 
 
 @kernel
-def _follow_levels(noise: Record, sensor: int, bend: float, white: float, dt: float) -> None:
+def _follow_levels(noise: Struct, sensor: int, bend: float, white: float, dt: float) -> None:
     """From what a step's and the samples' second differences show."""
     recent, own, count = noise.recent[sensor], noise.own[sensor], noise.steps - 1
     if count < 1:
@@ -87,7 +87,7 @@ def _follow_levels(noise: Record, sensor: int, bend: float, white: float, dt: fl
 
 
 @kernel
-def measure_noise(noise: Record, increment: Increment, least: tuple[float, float]) -> None:
+def measure_noise(noise: Struct, increment: Increment, least: tuple[float, float]) -> None:
     """Take in a finished step, and replace its noise by what a filter should assume: at least the given densities."""
     coarse = max((increment.period / _FINE) ** 2, 1.0)
     for sensor in range(2):

@@ -8,7 +8,7 @@ import numpy as np
 from ..data import Array
 from ..geometry import ZERO, add, matrix, rotate, scale, store, subtract, unrotate, vector
 from ..jit import kernel
-from ..record import Record, record
+from ..structs import Struct, struct
 from .prediction import DOWNWARD, sensor_error
 from .rest import SWAY, reading_variance
 from .state import Track
@@ -26,9 +26,9 @@ _LONGEST_PUSH = 0.98  # s; a steady acceleration that lasts longer is an error o
 _RISE = 0.1  # of the variance of a swaying sensor's speed, the share that is vertical
 
 
-def new_window(slack: tuple[float, float], lever: float) -> Record:
+def new_window(slack: tuple[float, float], lever: float) -> Struct:
     """For a body that sways by `slack`, m and rad, and whose sensor moves by about `lever` for each radian it turns."""
-    return record(
+    return struct(
         slack=np.array(slack),
         lever=lever,
         signals=np.zeros(6),  # their mean
@@ -51,7 +51,7 @@ def _motion(track: Track, signals: Array, span: float) -> tuple[float, ...]:
 
 
 @kernel
-def _is_steady(window: Record, increments: Record, first: int, last: int, unrest: Array) -> bool:
+def _is_steady(window: Struct, increments: Struct, first: int, last: int, unrest: Array) -> bool:
     """Average these steps of a ring; true if none strays from the mean further than noise and ringing explain."""
     count, steps, mean = len(increments), last - first, window.signals
     span = missing = scatter = 0.0
@@ -71,7 +71,7 @@ def _is_steady(window: Record, increments: Record, first: int, last: int, unrest
 
 
 @kernel
-def _is_level(window: Record, track: Track, sensor: int) -> bool:
+def _is_level(window: Struct, track: Track, sensor: int) -> bool:
     """Whether a sensor's mean is what it should read at rest."""
     misfit = 0.0
     excess = unrotate(matrix(track.rotation), vector(_motion(track, window.signals, 1.0), sensor))
@@ -82,7 +82,7 @@ def _is_level(window: Record, track: Track, sensor: int) -> bool:
 
 
 @kernel
-def _gather(window: Record, track: Track, newest: Increment, density: float) -> float:
+def _gather(window: Struct, track: Track, newest: Increment, density: float) -> float:
     """Add a step's acceleration to the recent ones, in which ringing cancels and a slow start does not; chi-squared."""
     motion, misfit = _motion(track, newest.total, newest.span), 0.0
     for i in range(3):
@@ -96,7 +96,7 @@ def _gather(window: Record, track: Track, newest: Increment, density: float) -> 
 
 
 @kernel
-def judge_window(window: Record, increments: Record, step: int, track: Track, unrest: Array) -> None:
+def judge_window(window: Struct, increments: Struct, step: int, track: Track, unrest: Array) -> None:
     """Judge the signals around a step in a ring of increments, given each sensor's squared density at rest."""
     first, last, count = max(step - BEFORE, 0), step + AHEAD + 1, len(increments)
     steady = _is_steady(window, increments, first, last, unrest) and _is_level(window, track, GYRO)
@@ -117,7 +117,7 @@ def judge_window(window: Record, increments: Record, step: int, track: Track, un
 
 
 @kernel
-def measure_creep(window: Record, unrest: Array, ringing: float, creep: Array) -> None:
+def measure_creep(window: Struct, unrest: Array, ringing: float, creep: Array) -> None:
     """The variances of a quiet body's velocity along the world's axes, and of its rate of turn.
 
     `ringing` is the share of the accelerations in the window that is put down to ringing.

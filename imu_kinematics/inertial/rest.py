@@ -7,7 +7,7 @@ import numpy as np
 from ..data import Array
 from ..geometry import Vector, add, matrix, scale, subtract, unrotate, vector
 from ..jit import kernel
-from ..record import Record, record
+from ..structs import Struct, struct
 from .kalman import clear, multiply_sparse
 from .prediction import DOWNWARD, noise_density, sensor_error
 from .state import ACCEL_BIAS, ACCEL_GAIN, ALIGNED, CROSS_AXIS, TURN, VELOCITY, Sensor, Track
@@ -21,12 +21,12 @@ SWAY = 2.2  # rad/s: the frequency at which slack is taken to move
 
 
 class Rest(NamedTuple):
-    clock: Record  # quiet, rested: how long the signals have been quiet, and the body at rest, s; unease: chi-squared
+    clock: Struct  # quiet, rested: how long the signals have been quiet, and the body at rest, s; unease: chi-squared
     average: Array  # (6,) recent acceleration and angular velocity
 
 
 def new_rest() -> Rest:
-    return Rest(record(quiet=_SETTLING, rested=1e-9, unease=0.0), np.zeros(6))
+    return Rest(struct(quiet=_SETTLING, rested=1e-9, unease=0.0), np.zeros(6))
 
 
 @kernel

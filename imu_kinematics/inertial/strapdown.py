@@ -11,18 +11,18 @@ import numpy as np
 
 from ..geometry import IDENTITY, Vector, add, compose, matrix, rotate, rotation_exp, scale, store, store_matrix, vector
 from ..jit import kernel
-from ..record import Record, records
+from ..structs import Struct, structs
 
 LONGEST_STEP = 0.15  # s; time between samples beyond this is not integrated, but reported as missing
 _NOISE_MEMORY = 0.25  # s
 ACCEL, GYRO = 0, 3  # where each sensor starts in a six-vector
 
 
-Increment: TypeAlias = Record
+Increment: TypeAlias = Struct
 
 
-def new_increments(count: int) -> Record:
-    return records(
+def new_increments(count: int) -> Struct:
+    return structs(
         count,
         time=0.0,  # of the last sample
         span=0.0,  # the time integrated

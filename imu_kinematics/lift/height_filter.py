@@ -25,7 +25,7 @@ from ..inertial.kalman import (
     shear,
 )
 from ..jit import kernel
-from ..record import Record, record
+from ..structs import Struct, struct
 
 HEIGHT, VELOCITY, BIAS, TOP, BOTTOM = range(5)
 TAPE_STEPS = 400
@@ -47,7 +47,7 @@ _GATE = 3.5  # standard deviations
 
 
 class HeightFilter(NamedTuple):
-    stroke: Record  # direction (1 is up); travel in it; least that counts; time still; power of acceleration
+    stroke: Struct  # direction (1 is up); travel in it; least that counts; time still; power of acceleration
     belief: Belief
     tape: Tape
 
@@ -56,7 +56,7 @@ def new_height_filter(least_range: float) -> HeightFilter:
     belief = new_belief(5)
     belief.covariance[:] = np.diag(np.square([0.0, 0.3, _BIAS, 10.0, 10.0]))
     return HeightFilter(
-        record(direction=1.0, travel=0.0, least=least_range, still=0.0, landed=_LANDED, power=1.0),
+        struct(direction=1.0, travel=0.0, least=least_range, still=0.0, landed=_LANDED, power=1.0),
         belief,
         new_tape(5, TAPE_STEPS, 16, 10),
     )

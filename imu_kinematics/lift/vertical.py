@@ -8,7 +8,7 @@ import numpy as np
 from ..data import GRAVITY, Array, Recording
 from ..geometry import dot, norm, row
 from ..jit import kernel
-from ..record import Record, record
+from ..structs import Struct, struct
 from ..tilt.filter import TiltFilter
 from ..tilt.quaternion import up_in_sensor
 
@@ -32,7 +32,7 @@ class Steps(NamedTuple):
 
 
 @kernel
-def _describe(s: Record, acceleration: float, out: Array) -> None:
+def _describe(s: Struct, acceleration: float, out: Array) -> None:
     """Update the running mean squares with a step's acceleration, and write their roots."""
     fast, slow = -math.expm1(-s.span / _FAST), -math.expm1(-s.span / _SLOW)
     acceleration = min(max(acceleration, -_CLIP), _CLIP)
@@ -56,7 +56,7 @@ def _describe(s: Record, acceleration: float, out: Array) -> None:
 
 
 @kernel
-def _gather(s: Record, time: Array, accel: Array, gyro: Array, up: Array, out: Array) -> int:
+def _gather(s: Struct, time: Array, accel: Array, gyro: Array, up: Array, out: Array) -> int:
     """Rows of `out` are a sample's index, span, acceleration, shock, turning and the features; returns their number."""
     count = 0
     for k in range(len(time)):
@@ -100,7 +100,7 @@ class Vertical:
             "jerk_fast",
             "jerk_slow",
         )
-        self._state = record(time=math.nan, **dict.fromkeys(names, 0.0))
+        self._state = struct(time=math.nan, **dict.fromkeys(names, 0.0))
 
     def process(self, samples: Recording) -> Steps:
         """The steps that further samples complete."""

@@ -10,13 +10,13 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
 from ..errors import InputError
-from ..evaluation.matching import Match, Matcher
-from ..evaluation.reference import parse_name_map
-from ..evaluation.tables import score_table, scores_json
 from ..io import topics
 from ..io.output import check_output, whole
 from ..model.urdf import parse_robot
 from ..parameters.declaration import Parameter
+from ..scores.matching import Match, Matcher
+from ..scores.reference import parse_name_map
+from ..scores.tables import score_table, scores_json
 from . import qos
 from .messages import time_message, time_of
 from .node import BaseNode

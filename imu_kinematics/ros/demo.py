@@ -18,8 +18,8 @@ from sensor_msgs.msg import JointState
 
 from ..data import Trajectory
 from ..errors import InputError
-from ..evaluation.scores import JointScore
 from ..io import topics
+from ..scores.measures import JointScore
 from . import qos
 from .messages import time_of
 from .processes import isolate, node_process, reliable, ros_arguments

@@ -12,8 +12,8 @@ from ..io import topics
 from ..joints.estimator import Estimator
 from ..joints.parameters import ESTIMATOR_PARAMETERS, with_preset
 from ..parameters.declaration import Parameter
-from ..signal.repetition import columns
-from ..signal.repetitions import RepetitionCounter
+from ..repetitions.counter import RepetitionCounter
+from ..repetitions.result import columns
 from . import qos
 from .background import Background
 from .kinetics import KineticsPublisher

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from ..jit import kernel
-from ..record import Record, record
+from ..structs import Struct, struct
 from .clock_fit import explains_stamps, fits, jump, measure_jitter, new_fit, predict, start_fit, tolerance, update
 
 _EVEN = 1e-3  # of a period; a stamp this near the clock's time is taken as it is
@@ -27,12 +27,12 @@ _SETTLING = 0.5  # s in which the time takes up a correction of the line
 
 
 class Clock(NamedTuple):
-    state: Record
-    fit: Record
+    state: Struct
+    fit: Struct
 
 
 def new_clock() -> Clock:
-    state = record(
+    state = struct(
         time=math.nan,  # of the last sample
         stamp=math.nan,
         skipped=0,  # samples since then that the sensor took, but that were left out
@@ -155,7 +155,7 @@ def _note_queue(clock: Clock, stamp: float) -> None:
 
 
 @kernel
-def _is_short_loss(fit: Record, stamp: float) -> bool:
+def _is_short_loss(fit: Struct, stamp: float) -> bool:
     late = stamp - fit.due
     beyond_jitter = late > tolerance(fit) if explains_stamps(fit) else not fits(fit, stamp)
     return beyond_jitter and _HALF * fit.period < late < _SHORT_LOSS * fit.period

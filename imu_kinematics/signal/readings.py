@@ -8,7 +8,7 @@ import numpy as np
 from ..data import Array
 from ..geometry import Vector, dot, store, subtract, vector
 from ..jit import kernel
-from ..record import Record, record
+from ..structs import Struct, struct
 
 FROZEN = 1.0  # s; a noisy sensor never gives the same six values for so long
 _NOISY = 1 / 3  # of the changes that undo the one before: 2/3 or more in white noise, hardly any in a smooth signal
@@ -21,7 +21,7 @@ _LONGEST_CLIP = 0.3  # s; longer is a steady reading
 
 
 class Readings(NamedTuple):
-    state: Record
+    state: Struct
     last: Array  # (6,) the last sample that was used
     change: Array  # (6,) the last difference between two that were
     leap: Array  # (6,) the last sample that looked like a spike
@@ -29,7 +29,7 @@ class Readings(NamedTuple):
 
 
 def new_readings(least_spike: tuple[float, float]) -> Readings:
-    state = record(
+    state = struct(
         least_accel_spike=least_spike[0],
         least_gyro_spike=least_spike[1],
         accel_change=0.0,  # mean squares from sample to sample

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..data import Array
 from ..geometry import Vector, dot, row, vector
 from ..jit import kernel
-from ..record import Record, record
+from ..structs import Struct, struct
 from .clock import Clock, admits_tie, new_clock, start_clock, tick
 from .readings import Readings, equals, is_clipped, is_spike, new_readings, note_change, note_repeat, restore_leap
 from .survey import GAP, Survey, new_survey, survey_sample
@@ -24,7 +24,7 @@ _CEILING = 1e4  # beyond any sensor; such values would overflow a filter like in
 
 
 class Screen(NamedTuple):
-    state: Record
+    state: Struct
     counts: NDArray[np.int64]  # of each verdict
     clock: Clock
     readings: Readings
@@ -32,7 +32,7 @@ class Screen(NamedTuple):
 
 
 def new_screen(rate: float | None, least_spike: tuple[float, float]) -> Screen:
-    state = record(
+    state = struct(
         period=1.0 / rate if rate else 0.0,
         last=math.nan,  # the stamp of the last sample that was used, and its time
         time=math.nan,
@@ -46,7 +46,7 @@ def new_screen(rate: float | None, least_spike: tuple[float, float]) -> Screen:
 
 
 @kernel
-def _evenly_spaced(state: Record, stamp: float) -> float:
+def _evenly_spaced(state: Struct, stamp: float) -> float:
     """The next time at the stated rate. Gaps and jumps of the stamps, if there are any, are kept."""
     if math.isnan(state.origin) or abs(stamp - state.stamp) > JUMP + state.period:
         state.origin, state.ticks = stamp if math.isfinite(stamp) else 0.0, 0
@@ -55,7 +55,7 @@ def _evenly_spaced(state: Record, stamp: float) -> float:
 
 
 @kernel
-def _judge_stamp(state: Record, clock: Clock, stamp: float, fresh: bool) -> int:
+def _judge_stamp(state: Struct, clock: Clock, stamp: float, fresh: bool) -> int:
     step = stamp - state.last
     if -JUMP <= step <= 0.0:
         return ACCEPTED if step == 0.0 and admits_tie(clock, fresh) else OUT_OF_ORDER
@@ -85,7 +85,7 @@ def _judge(screen: Screen, stamp: float, accel: Vector, gyro: Vector, fresh: boo
 
 
 @kernel
-def _time_of(state: Record, clock: Clock, stamp: float, first: bool) -> float:
+def _time_of(state: Struct, clock: Clock, stamp: float, first: bool) -> float:
     if state.period > 0.0:
         return stamp
     if first:

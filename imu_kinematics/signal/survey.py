@@ -8,7 +8,7 @@ import numpy as np
 from ..data import Array
 from ..geometry import ZERO, Vector, add, cross, dot, norm, scale, store, subtract, vector
 from ..jit import kernel
-from ..record import Record, record
+from ..structs import Struct, struct
 
 FIRST_SAMPLES = 10  # from which the size of gravity is judged
 ENOUGH_TURNING = 3.0  # rad, from which the gyroscope's unit is
@@ -21,7 +21,7 @@ ACCEL_SUM, GYRO_SUM, LAST_ACCEL, LAST_GYRO, FIRST_ACCEL, REST_GYRO = range(0, 18
 
 
 class Survey(NamedTuple):
-    figures: Record
+    figures: Struct
     vectors: Array  # (18,) six vectors
 
 
@@ -29,11 +29,11 @@ def new_survey() -> Survey:
     counts = "samples steps gaps window_samples window_changes rest_samples rest_changes rests".split()
     sums = "first_norm duration jitter usual longest_gap window accel_squares gyro_squares quiet rest_time".split()
     sums += "accel_noise gyro_noise turned seen_to_turn".split()
-    return Survey(record(**dict.fromkeys(counts, 0), **dict.fromkeys(sums, 0.0)), np.zeros(18))
+    return Survey(struct(**dict.fromkeys(counts, 0), **dict.fromkeys(sums, 0.0)), np.zeros(18))
 
 
 @kernel
-def _time_step(s: Record, dt: float, stamp_step: float) -> None:
+def _time_step(s: Struct, dt: float, stamp_step: float) -> None:
     longest = GAP + 3.0 * s.usual if s.steps else math.inf
     if dt > longest:
         s.gaps, s.longest_gap = s.gaps + 1, max(s.longest_gap, dt)
@@ -44,7 +44,7 @@ def _time_step(s: Record, dt: float, stamp_step: float) -> None:
 
 
 @kernel
-def _close_window(s: Record, vectors: Array) -> None:
+def _close_window(s: Struct, vectors: Array) -> None:
     n = s.window_samples
     accel, gyro = scale(1.0 / n, vector(vectors, ACCEL_SUM)), scale(1.0 / n, vector(vectors, GYRO_SUM))
     accel_scatter, gyro_scatter = 0.5 * s.accel_squares, 0.5 * s.gyro_squares

@@ -11,14 +11,14 @@ from ..geometry import compose, matrix, norm, rotate, rotation_exp, row, store_m
 from ..inertial.strapdown import Increment, integrate, new_increment, restart
 from ..jit import kernel
 from ..parameters.settings import group
-from ..record import Record, record
 from ..signal.low_pass import low_pass_by_residuals
+from ..structs import Struct, struct
 from .quaternion import levelled, store_quaternion
 
 
 @kernel
 def _advance(
-    k: Record, increment: Increment, rotation: Array, time: Array, accel: Array, gyro: Array, out: Array, stddev: Array
+    k: Struct, increment: Increment, rotation: Array, time: Array, accel: Array, gyro: Array, out: Array, stddev: Array
 ) -> None:
     """`k` has the five parameters, and `variance`, that of the tilt about each horizontal axis."""
     for i in range(len(time)):
@@ -41,7 +41,7 @@ class AdaptiveKalman:
     """Has the calls of `TiltFilter`. Smoothing is the paper's zero-lag low-pass before the filter."""
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
-        self._state, self._increment = record(**group(settings, "adaptive_kalman"), variance=0.01), new_increment()
+        self._state, self._increment = struct(**group(settings, "adaptive_kalman"), variance=0.01), new_increment()
         self._rotation: Array | None = None
 
     def process(self, samples: Recording) -> tuple[Array, Array]:

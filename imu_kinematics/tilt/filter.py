@@ -11,7 +11,7 @@ from ..inertial.kalman import keep_last, new_tape
 from ..inertial.rest import new_rest
 from ..inertial.state import INERTIAL, TURN, Track, first_belief
 from ..inertial.strapdown import new_increment
-from ..record import record
+from ..structs import struct
 from .inertial import SENSOR, Tilt, advance
 from .quaternion import levelled
 
@@ -47,7 +47,7 @@ class TiltFilter:
         steps = _TAPE_STEPS if keeps_tape else 1
         belief, tape = first_belief(SENSOR, 0.1, 0.1, 0.1), new_tape(INERTIAL, steps, 72, 22)
         track = Track(belief, tape, np.array(levelled(tuple(samples.accel[0]))))
-        status = record(power=0.0, latency=self._latency, keeps_tape=keeps_tape)
+        status = struct(power=0.0, latency=self._latency, keeps_tape=keeps_tape)
         return Tilt(status, new_increment(), track, new_rest(), np.zeros(6), np.zeros((steps, 4)))
 
 

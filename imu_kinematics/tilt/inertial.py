@@ -16,7 +16,7 @@ from ..inertial.rest import Rest, detect_rest
 from ..inertial.state import GYRO_BIAS, POSITION, TURN, VELOCITY, Sensor, Track
 from ..inertial.strapdown import ACCEL, GYRO, Increment, integrate, restart
 from ..jit import kernel
-from ..record import Record
+from ..structs import Struct
 from .quaternion import store_quaternion
 
 SENSOR = Sensor(0.004, 1e-4, 0.03, 0.01, 0.003, 0.005, accel_drift=5e-4, gyro_drift=5e-5)
@@ -29,7 +29,7 @@ _VELOCITY_DENSITY, _TRAVEL_DENSITY = 0.1, 0.1  # s and s^3, times the squared re
 
 
 class Tilt(NamedTuple):
-    status: Record  # power: recent squared speed; latency; keeps_tape
+    status: Struct  # power: recent squared speed; latency; keeps_tape
     increment: Increment
     track: Track
     rest: Rest

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from imu_kinematics.data import Trajectory
-from imu_kinematics.signal.repetitions import RepetitionCounter, find_repetitions
+from imu_kinematics.repetitions.counter import RepetitionCounter, find_repetitions
 
 REST, SQUAT = [(1, 0)], [(1, 1.5), (1, 0)]
 

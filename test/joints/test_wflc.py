@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from imu_kinematics import Estimator, InputError
-from imu_kinematics.evaluation.tuning import Trial, tune_joints
 from imu_kinematics.joints.wflc.combiner import combine, fundamental, integral, new_combiner
 from imu_kinematics.joints.wflc.method import WflcMethod
 from imu_kinematics.joints.wflc.parameters import GAINS
 from imu_kinematics.joints.wflc.plane import pitch_and_height
 from imu_kinematics.simulation.simulate import simulate
+from imu_kinematics.tuning.joints import Trial, tune_joints
 
 WFLC = {"method": "wflc"}
 

@@ -10,9 +10,9 @@ from scipy.spatial.transform import Rotation
 
 from imu_kinematics.data import GRAVITY
 from imu_kinematics.errors import InputError
-from imu_kinematics.evaluation.report.animation import body_animation
 from imu_kinematics.model.body import load_body
-from imu_kinematics.signal.repetitions import find_repetitions
+from imu_kinematics.repetitions.counter import find_repetitions
+from imu_kinematics.report.animation import body_animation
 from imu_kinematics.simulation.movements import REST
 from imu_kinematics.simulation.parameters import MOVEMENTS
 from imu_kinematics.simulation.simulate import simulate

@@ -7,7 +7,7 @@ import numpy as np
 from ...data import Array
 from ...inertial.hypotheses import HISTORY
 from ...inertial.strapdown import new_increments
-from ...record import Record, layout
+from ...structs import Struct, layout
 
 # The flags of a hypothesis's decision.
 RESTING = 1
@@ -57,8 +57,8 @@ _STEP = layout(  # all but the increment that a hypothesis needs
 class Log(NamedTuple):
     """Two rings, in which step k has the place k % HISTORY."""
 
-    increments: Record
-    steps: Record
+    increments: Struct
+    steps: Struct
 
 
 def new_log() -> Log:
@@ -67,7 +67,7 @@ def new_log() -> Log:
     return Log(new_increments(HISTORY), steps)
 
 
-def new_pose(position: Array, rotation: Array) -> Record:
+def new_pose(position: Array, rotation: Array) -> Struct:
     pose = np.zeros(1, POSE)[0]
     pose.position, pose.rotation, pose.looseness, pose.doubt = position, rotation, 1.0, 1.0
     return pose

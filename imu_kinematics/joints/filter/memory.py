@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from ...record import Record
+from ...structs import Struct
 from .joint_layer.priors import no_lessons
 from .joint_layer.solver import Solver, new_solver
 from .joint_layer.stance import Stance
@@ -39,7 +39,7 @@ class Memory:
         self._passed = (self._passed + 1) % _SAMPLED if len(self._stretches) == REMEMBERED else 0
         return self._passed == 0
 
-    def learn(self, poses: Record) -> None:
+    def learn(self, poses: Struct) -> None:
         """From the smoothed poses of the next stretch."""
         if stretch := self._movement(poses):
             self._stretches.append(stretch)
@@ -53,7 +53,7 @@ class Memory:
                 known.timing = _LEAST_TIMING + 2.0 * rhythm.scatter
             self.lessons = lessons
 
-    def _movement(self, poses: Record) -> Stretch | None:
+    def _movement(self, poses: Struct) -> Stretch | None:
         """The joints without any lesson, and without the wait at home; None if they hardly move."""
         joints, decision, time = (
             solve_path(self._solver, self._stance, self.lessons, poses),

@@ -12,7 +12,7 @@ from ...inertial.state import ALIGNED, POSITION, VELOCITY
 from ...inertial.strapdown import ACCEL, GYRO, Increment
 from ...jit import kernel
 from ...matrices import clear_matrix, copy_matrix, copy_vector
-from ...record import Record, record
+from ...structs import Struct, struct
 from .inertial_layer.decisions import Navigator
 from .inertial_layer.returns import reachable
 from .joint_layer.solver import Solver
@@ -23,8 +23,8 @@ _STILL_HOME, _RESTING_HOME = 0.3, 0.97  # probability of the start pose soon aft
 _EVIDENCE = 2.0  # the odds of a return that is foreseen, for each standard deviation of the stroke
 
 
-def new_present() -> Record:
-    return record(
+def new_present() -> Struct:
+    return struct(
         state=np.zeros(ALIGNED),  # the likeliest hypothesis, carried on to the end of the last step
         apart=np.zeros(6),  # work space
     )
@@ -48,7 +48,7 @@ def add_rivalry(rivalry: Array, apart: Array, bank: Bank, best: int, k: int) -> 
 
 
 @kernel
-def catch_up(present: Record, pose: Record, n: Navigator, first: int, last: int) -> None:
+def catch_up(present: Struct, pose: Struct, n: Navigator, first: int, last: int) -> None:
     """Carry the likeliest hypothesis through the steps from `first` up to `last`, without measurements."""
     best, lag, gap = likeliest(n.bank.weight), 0.0, 0.0
     copy_vector(n.bank.mean[best], present.state)
@@ -78,7 +78,7 @@ def catch_up(present: Record, pose: Record, n: Navigator, first: int, last: int)
 
 
 @kernel
-def foresee_return(pose: Record, present: Record, n: Navigator) -> None:
+def foresee_return(pose: Struct, present: Struct, n: Navigator) -> None:
     """A sensor that slows down on its way home has about as far to go as it needs to stop.
 
     For half a cosine, that is a quarter of the stroke times the squared share of the top speed. This takes most of the
@@ -122,7 +122,7 @@ def foresee_return(pose: Record, present: Record, n: Navigator) -> None:
 
 
 @kernel
-def carry_forward(solver: Solver, velocity: Array, x: Array, pose: Record, increment: Increment, dt: float) -> None:
+def carry_forward(solver: Solver, velocity: Array, x: Array, pose: Struct, increment: Increment, dt: float) -> None:
     """Take the joints' velocities from the latest sample, and integrate them over the `dt` since the one before."""
     rotation, rate, span = matrix(pose.rotation), vector(increment.last, GYRO), increment.span
     gained = subtract(vector(increment.velocity, 0), sensor_error(x, ACCEL, vector(increment.total, ACCEL), span))

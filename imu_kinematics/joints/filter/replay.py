@@ -13,7 +13,7 @@ from ...inertial.prediction import apply_turn
 from ...inertial.state import TURN
 from ...jit import kernel
 from ...matrices import copy_matrix, copy_vector
-from ...record import Record
+from ...structs import Struct
 from .inertial_layer.decisions import Navigator
 from .inertial_layer.updates import come_home, constrain, predict, stop, tape_for
 from .joint_layer.priors import Lessons
@@ -33,7 +33,7 @@ class Joints(NamedTuple):
 
 
 @kernel
-def _replay(n: Navigator, checkpoints: Bank, first: int, keep: int, last: int, every: int, poses: Record) -> None:
+def _replay(n: Navigator, checkpoints: Bank, first: int, keep: int, last: int, every: int, poses: Struct) -> None:
     """Run checkpoint 0 from step `first` up to `last`; checkpoint 1 is left as it was before step `keep`."""
     history, track, tape = n.bank.history[likeliest(n.bank.weight)], hypothesis(checkpoints, 0), checkpoints.tape
     for index in range(first, last):
@@ -64,7 +64,7 @@ def _replay(n: Navigator, checkpoints: Bank, first: int, keep: int, last: int, e
 
 
 @kernel
-def _correct(poses: Record, means: Array, covariances: Array) -> None:
+def _correct(poses: Struct, means: Array, covariances: Array) -> None:
     for k in range(len(poses)):
         pose = poses[k]
         copy_vector(means[k, :3], pose.position)
@@ -80,7 +80,7 @@ class Replay:
         self._checkpoints = new_bank(2, tape_for(longest))
         self.skip(0)
 
-    def smooth(self, last: int, keep: int) -> Record:
+    def smooth(self, last: int, keep: int) -> Struct:
         """The poses from step `first` up to `keep`, given the steps up to `last`. The next replay starts at `keep`."""
         poses = np.zeros(len(range(self.first, last, self._every)), POSE)
         _replay(self._navigator, self._checkpoints, self.first, keep, last, self._every, poses)
@@ -90,7 +90,7 @@ class Replay:
         kept, self.first = len(range(self.first, keep, self._every)), keep
         return poses[:kept]
 
-    def _add_rivals(self, poses: Record, last: int) -> None:
+    def _add_rivals(self, poses: Struct, last: int) -> None:
         """A hypothesis that is still alive casts doubt on all steps since it parted from the likeliest."""
         bank, places = self._navigator.bank, np.arange(self.first, last) % HISTORY
         best = likeliest(bank.weight)
@@ -107,7 +107,7 @@ class Replay:
 
 
 @kernel
-def _solve_path(solver: Solver, stance: Stance, lessons: Lessons, poses: Record, joints: Joints) -> None:
+def _solve_path(solver: Solver, stance: Stance, lessons: Lessons, poses: Struct, joints: Joints) -> None:
     for k in range(len(poses)):
         if poses[k].decision & LOST:
             give_up(solver, stance)
@@ -121,7 +121,7 @@ def _solve_path(solver: Solver, stance: Stance, lessons: Lessons, poses: Record,
         copy_matrix(solver.unbounded.covariance, joints.error[k])
 
 
-def solve_path(solver: Solver, stance: Stance, lessons: Lessons, poses: Record) -> Joints:
+def solve_path(solver: Solver, stance: Stance, lessons: Lessons, poses: Struct) -> Joints:
     size = len(poses), len(solver.position)
     joints = Joints(np.empty(size), np.empty(size), np.empty(size), np.empty((*size, size[1])))
     _solve_path(solver, stance, lessons, poses, joints)

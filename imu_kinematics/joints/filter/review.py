@@ -4,7 +4,7 @@ import numpy as np
 
 from ...data import Array, Trajectory
 from ...inertial.hypotheses import HISTORY
-from ...record import Record
+from ...structs import Struct
 from .joint_layer.solver import new_solver
 from .log import AT_HOME, LOST, POSE
 from .memory import EVERY, LONGEST, REMEMBERED, Memory
@@ -63,7 +63,7 @@ class Smoother:
         return live
 
 
-def _solve(f: Filter, stretches: list[Record]) -> tuple[Array, Array]:
+def _solve(f: Filter, stretches: list[Struct]) -> tuple[Array, Array]:
     memory, lessons, parts = Memory(f.solver, f.stance), [], []
     for poses in stretches:
         if memory.wants_next(bool(np.any(poses["decision"] & LOST))):
@@ -78,7 +78,7 @@ def _solve(f: Filter, stretches: list[Record]) -> tuple[Array, Array]:
     return position, variance
 
 
-def _stretches(poses: Record) -> list[Record]:
+def _stretches(poses: Struct) -> list[Struct]:
     """Cut after each return, as the live filter does."""
     at_home = poses["decision"] & AT_HOME != 0
     parts = np.split(poses, np.flatnonzero(at_home[1:] & ~at_home[:-1]) + 2)

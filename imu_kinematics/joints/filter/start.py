@@ -25,7 +25,7 @@ from ...inertial.strapdown import new_increment
 from ...model.kinematics import sensor_pose
 from ...model.mounting import Standing
 from ...parameters.settings import group
-from ...record import record
+from ...structs import struct
 from .inertial_layer.decisions import Navigator, new_status
 from .inertial_layer.lost import new_search
 from .inertial_layer.returns import Home, find_home
@@ -85,7 +85,7 @@ def new_filter(
         stroke=new_stroke(position),
         search=new_search(),
     )
-    status = record(
+    status = struct(
         steps=0,  # in the log
         navigated=0,  # of those, taken in by the hypotheses
         due=0,  # the step at which a review is wanted

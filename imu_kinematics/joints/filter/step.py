@@ -14,7 +14,7 @@ from ...inertial.quiet import AHEAD
 from ...inertial.strapdown import Increment, integrate, restart
 from ...jit import kernel
 from ...matrices import copy_vector
-from ...record import Record
+from ...structs import Struct
 from .inertial_layer.decisions import Navigator, navigate
 from .inertial_layer.doubt import revise_doubt
 from .joint_layer.fit import Fit, write_pose_prior
@@ -29,21 +29,21 @@ STEP = 0.044  # s; a step ends at the first sample after this much time
 
 
 class Filter(NamedTuple):
-    status: Record
+    status: Struct
     increment: Increment
     navigator: Navigator
-    present: Record
-    pose: Record
+    present: Struct
+    pose: Struct
     stance: Stance
     lessons: Lessons
     solver: Solver
     fit: Fit
-    watch: Record
+    watch: Struct
     velocity: Array  # (n,)
 
 
 @kernel
-def _solve_joints(f: Filter, step: Record, dt: float) -> None:
+def _solve_joints(f: Filter, step: Struct, dt: float) -> None:
     """And at every other step, write the pose prior that the inertial layer will meet when it gets there."""
     step.news = dt / f.status.persistence if f.status.steps % 2 else 0.0  # two steps, over twice the time constant
     if f.pose.decision & LOST:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...data import Array
 from ...jit import kernel
-from ...record import Record, record
+from ...structs import Struct, struct
 from .log import LOST, PASSING, RETURNING, ROTATION
 
 _SUSPICIOUS = 300.0  # doubt from which the chain is taken not to explain the signal
@@ -15,8 +15,8 @@ _ON_TRACK = 0.05  # rad: one at which it is known again
 _BLIND = 0.22  # s after a gap, in which what the hypotheses decide is still about the time before it
 
 
-def new_watch(resting: bool) -> Record:
-    return record(
+def new_watch(resting: bool) -> Struct:
+    return struct(
         astray=not resting,  # whether the last return was before a gap, a walk or a start in motion
         blind=0.0,  # s
         lost=False,
@@ -42,7 +42,7 @@ def base_moves(doubt: Array, rotation_slack: float, covariance: Array) -> bool:
 
 
 @kernel
-def keep_watch(watch: Record, pose: Record, doubt: Array, covariance: Array, dt: float, missing: float) -> None:
+def keep_watch(watch: Struct, pose: Struct, doubt: Array, covariance: Array, dt: float, missing: float) -> None:
     """From the `doubt` of the position and the joints' `covariance` without any lesson."""
     worst, walking = _largest_variance(covariance), (pose.decision & LOST) != 0
     watch.blind = _BLIND if missing > 0.0 else watch.blind - dt
@@ -54,7 +54,7 @@ def keep_watch(watch: Record, pose: Record, doubt: Array, covariance: Array, dt:
     watch.unexplained += dt if walking or max(doubt[0], doubt[1], doubt[2]) > _SUSPICIOUS else 0.0
 
 
-def warnings(watch: Record, ambiguous: Sequence[str]) -> list[str]:
+def warnings(watch: Struct, ambiguous: Sequence[str]) -> list[str]:
     """`ambiguous` names the knees whose side has been in doubt."""
     found = []
     if watch.lost:

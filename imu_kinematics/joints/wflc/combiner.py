@@ -7,7 +7,7 @@ import numpy as np
 
 from ...data import Array
 from ...jit import kernel
-from ...record import Record, record
+from ...structs import Struct, struct
 
 GAIN_PERIOD = 0.01  # s: gains are per sample at this period, and are scaled to each real step
 _TRACKING, _FINAL = 0, 1  # the two passes
@@ -15,14 +15,14 @@ _POWER_MEMORY, _ERROR_SMOOTHING = 4.0, 0.1  # s
 
 
 class Combiner(NamedTuple):
-    state: Record
+    state: Struct
     gains: tuple[float, float, float, float]  # mu, mu_FLC, mu_0, mu_b
     weights: Array  # (2 passes, harmonics, 2): of the sine and the cosine
     bias: Array  # (2 passes,)
 
 
 def new_combiner(gains: tuple[float, ...], harmonics: int, period: float, bias: float, normalised: bool) -> Combiner:
-    state = record(
+    state = struct(
         phase=0.0,
         frequency=2.0 * math.pi / period,  # rad/s
         first_frequency=2.0 * math.pi / period,

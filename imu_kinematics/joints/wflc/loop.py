@@ -7,7 +7,7 @@ from ...data import GRAVITY, Array
 from ...geometry import axis_angle, dot, rotate, row
 from ...jit import kernel
 from ...model.chain import Chain
-from ...record import Record
+from ...structs import Struct
 from .combiner import GAIN_PERIOD, Combiner, combine, fundamental, integral
 from .inverse import Solver, track
 from .plane import Plane
@@ -18,7 +18,7 @@ _ASSUMED = 0.1  # share of the movement by which keeping the sensor above one sp
 
 
 class Wflc(NamedTuple):
-    clock: Record  # time of the last sample; first lean; the joints' mean squared displacement; time spent moving
+    clock: Struct  # time of the last sample; first lean; the joints' mean squared displacement; time spent moving
     chain: Chain
     plane: Plane
     pitch: Combiner

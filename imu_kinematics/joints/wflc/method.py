@@ -11,8 +11,8 @@ from ...model.body import Body, require_serial
 from ...model.mounting import mounted
 from ...parameters.knob import Knob
 from ...parameters.settings import group
-from ...record import record
 from ...signal.start_up import StartUp
+from ...structs import struct
 from .combiner import new_combiner
 from .inverse import new_solver
 from .loop import Wflc, advance, unexplained
@@ -87,7 +87,7 @@ class WflcMethod:
             )
             for name, bias in biases.items()
         )
-        clock = record(time=float(first.time[-1]), lean=0.0, size=0.0, moved=0.0)
+        clock = struct(time=float(first.time[-1]), lean=0.0, size=0.0, moved=0.0)
         return Wflc(
             clock, chain, plane, pitch, height, new_solver(chain.start, settings["wflc.ik_gains"], self._weights)
         )

@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...joints.estimator import Estimator
 from ...model.body import Body
 from ...model.kinematics import sensor_pose
-from ...signal.repetitions import find_repetitions
+from ...repetitions.counter import find_repetitions
 from .problem import INSTANTS, Problem, Squat, basis
 from .solver import MARGIN, solve
 

@@ -13,7 +13,7 @@ from ....inertial.prediction import apply_turn
 from ....inertial.quiet import judge_window, measure_creep
 from ....inertial.zero_velocity import speed_misfit, stop_odds
 from ....jit import kernel
-from ....record import Record, record
+from ....structs import Struct, struct
 from ..log import AT_HOME, FOUND, LOST, PASSING, RESTING, RETURNING, SETTLING, TURNING, Log
 from .doubt import doubt_position, write_doubt
 from .lost import is_repeating
@@ -36,19 +36,19 @@ _RECOVERY = 2.98  # s after a gap, in which the movement is taken to be about as
 
 
 class Navigator(NamedTuple):
-    status: Record
+    status: Struct
     bank: Bank
     log: Log
     setup: Setup
     doubt: Array  # (4,)
-    noise: Record
-    window: Record
-    stroke: Record
-    search: Record
+    noise: Struct
+    window: Struct
+    stroke: Struct
+    search: Struct
 
 
-def new_status(returns: bool, legged: bool) -> Record:
-    return record(
+def new_status(returns: bool, legged: bool) -> Struct:
+    return struct(
         returns=returns,  # whether the start pose is likelier than any other
         legged=legged,  # whether the joints depend on a position that nothing but a return can check
         shaken=-math.inf,  # the time of the last gap, or of much doubt
@@ -60,7 +60,7 @@ def new_status(returns: bool, legged: bool) -> Record:
 
 
 @kernel
-def _predict_all(n: Navigator, increment: Record, step: Record) -> None:
+def _predict_all(n: Navigator, increment: Struct, step: Struct) -> None:
     bank, status = n.bank, n.status
     status.gap = increment.time if increment.missing > 0.0 else status.gap
     step.after_gap = increment.time < status.gap + _RECOVERY
@@ -75,7 +75,7 @@ def _predict_all(n: Navigator, increment: Record, step: Record) -> None:
 
 
 @kernel
-def _listen(n: Navigator, index: int, step: Record) -> bool:
+def _listen(n: Navigator, index: int, step: Struct) -> bool:
     """Judge whether the signals are quiet; returns whether this step is a chance to take up a rest or to leave it."""
     window, status, unrest = n.window, n.status, n.noise.unrest
     judge_window(window, n.log.increments, index, hypothesis(n.bank, likeliest(n.bank.weight)), unrest)
@@ -88,7 +88,7 @@ def _listen(n: Navigator, index: int, step: Record) -> bool:
 
 
 @kernel
-def _carry_on(n: Navigator, step: Record) -> None:
+def _carry_on(n: Navigator, step: Struct) -> None:
     """Keep of the last decisions what still holds."""
     bank, window = n.bank, n.window
     for k in range(len(bank.weight)):
@@ -100,7 +100,7 @@ def _carry_on(n: Navigator, step: Record) -> None:
 
 
 @kernel
-def _guess_stop(n: Navigator, step: Record, event: int, chance: bool, time: float) -> None:
+def _guess_stop(n: Navigator, step: Struct, event: int, chance: bool, time: float) -> None:
     bank, stroke = n.bank, n.stroke
     rejoining = bank.decision[likeliest(bank.weight)] & RESTING  # a rest that goes on is no new evidence
     favour = min((stroke.peak[1] / _BRISK) ** 2, _MOST_FAVOUR)  # what has stopped turning has likely stopped
@@ -124,7 +124,7 @@ def _guess_stop(n: Navigator, step: Record, event: int, chance: bool, time: floa
 
 
 @kernel
-def _look_for_base(n: Navigator, step: Record, event: int, time: float) -> None:
+def _look_for_base(n: Navigator, step: Struct, event: int, time: float) -> None:
     """Lose the base, stay lost, or find it again. Only the likeliest hypothesis goes on."""
     bank, best = n.bank, likeliest(n.bank.weight)
     if not bank.decision[best] & LOST:
@@ -143,7 +143,7 @@ def _look_for_base(n: Navigator, step: Record, event: int, time: float) -> None:
 
 
 @kernel
-def _guess_return(n: Navigator, step: Record, event: int, chance: bool) -> None:
+def _guess_return(n: Navigator, step: Struct, event: int, chance: bool) -> None:
     bank, home = n.bank, n.setup.home
     for k in range(len(bank.weight)):
         decision = bank.decision[k]

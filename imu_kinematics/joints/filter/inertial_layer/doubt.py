@@ -8,7 +8,7 @@ import math
 
 from ....data import Array
 from ....jit import kernel
-from ....record import Record
+from ....structs import Struct
 from ..log import ROTATION
 
 _USUAL_MISFIT, _LARGEST_MISFIT = 2.0, 10.0  # chi-squared that leaves doubt as it is; and that raises it fastest
@@ -33,7 +33,7 @@ def doubt_position(doubt: Array, factor: float, power: float) -> None:
 
 
 @kernel
-def write_doubt(step: Record, doubt: Array, noise: float) -> None:
+def write_doubt(step: Struct, doubt: Array, noise: float) -> None:
     """For an accelerometer of this squared density."""
     of_position = max(doubt[0], doubt[1], doubt[2])
     step.drift = min((of_position - 1.0) * noise, _LARGEST_DRIFT**2 + _LARGEST_FACTOR * noise)

@@ -22,7 +22,7 @@ from ....inertial.kalman import forget
 from ....inertial.prediction import apply_turn
 from ....inertial.state import ACCEL_BIAS, ALIGNED, TURN, VELOCITY, Track
 from ....jit import kernel
-from ....record import Record, record
+from ....structs import Struct, struct
 from .returns import Home
 
 _ELSEWHERE = 0.25  # share of the broad prior's variance that is left to a body that has stopped
@@ -32,8 +32,8 @@ _SAME_WAY = 0.1  # rad between turning points, within which a body is repeating 
 _SHORTEST_REPETITION = 1.5  # s; steps are quicker
 
 
-def new_search() -> Record:
-    return record(
+def new_search() -> Struct:
+    return struct(
         heading=math.inf,  # of a lost body, when it turned round with the start's tilt
         since=0.0,  # the time since which it has had that heading at such points
     )
@@ -70,7 +70,7 @@ def lose_base(track: Track, home: Home, calibration: Array) -> None:
 
 
 @kernel
-def find_base(track: Track, home: Home, calibration: Array, step: Record, resting: bool) -> None:
+def find_base(track: Track, home: Home, calibration: Array, step: Struct, resting: bool) -> None:
     """Take the base to be wherever it now stands, facing as it now does."""
     _start_afresh(track, home, calibration, _TILT_FOUND)
     if resting:
@@ -83,7 +83,7 @@ def find_base(track: Track, home: Home, calibration: Array, step: Record, restin
 
 
 @kernel
-def is_repeating(search: Record, track: Track, home: Home, time: float) -> bool:
+def is_repeating(search: Struct, track: Track, home: Home, time: float) -> bool:
     """At a turning point of a lost body: whether it has the start's tilt, and has long had this heading with it."""
     tolerance = _SAME_WAY**2 + 4.0 * (home.covariance[3, 3] + home.covariance[4, 4])
     if 2.0 - 2.0 * dot(row(track.rotation, 2), row(home.rotation, 2)) > tolerance:

@@ -12,7 +12,7 @@ from ....geometry import Matrix, compose, matrix, rotation_log, transpose
 from ....inertial.kalman import observe
 from ....inertial.state import VELOCITY, Track
 from ....jit import kernel
-from ....record import Record
+from ....structs import Struct
 
 _OUTGROWN = 0.03  # share of a prior's variance, below which a filter's own is too small to owe much to it
 _IDLE = 1e-3  # the same share, below which the prior is passed over
@@ -34,7 +34,7 @@ def _dilution(own: float, news: float) -> float:
 
 
 @kernel
-def observe_pose_prior(track: Track, step: Record) -> float:
+def observe_pose_prior(track: Track, step: Struct) -> float:
     """Returns the log-likelihood."""
     belief, reference = track.belief, pose_in_state(track, step.position, matrix(step.rotation))
     evidence = 0.0

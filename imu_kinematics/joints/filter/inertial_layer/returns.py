@@ -11,7 +11,7 @@ from ....inertial.kalman import inner, observe
 from ....inertial.state import TURN, Track
 from ....jit import kernel
 from ....matrices import cholesky, column_product, whiten
-from ....record import Record
+from ....structs import Struct
 from ..joint_layer.knees import Knees, bend_a_little, keep_to_sides
 from ..joint_layer.stance import Stance, linearise, new_tangent
 from ..log import FOUND, PASSING, RESTING, ROTATION, new_pose
@@ -42,7 +42,7 @@ class Home(NamedTuple):
     columns: Array  # (6, 7) work space
 
 
-def _walls(stance: Stance, knees: Knees, pose: Record, spread: Array) -> tuple[Array, Array]:
+def _walls(stance: Stance, knees: Knees, pose: Struct, spread: Array) -> tuple[Array, Array]:
     """A straight knee is a limit too, since the leg gets no longer."""
     tangent, home, n = new_tangent(stance), stance.posture.home, len(spread)
     lower, upper = stance.legs.lower.copy(), stance.legs.upper.copy()
@@ -91,7 +91,7 @@ def find_home(stance: Stance, knees: Knees, position: Array, rotation: Array, sp
 
 
 @kernel
-def _fill_noise(home: Home, step: Record, decision: int) -> None:
+def _fill_noise(home: Home, step: Struct, decision: int) -> None:
     share = _TIMING + 2.0 * step.left if not decision & (RESTING | PASSING) else 0.0
     along, share = (step.twist, _UNTIMED) if decision & PASSING else (step.stroke, share)
     for a in range(6):
@@ -101,7 +101,7 @@ def _fill_noise(home: Home, step: Record, decision: int) -> None:
 
 
 @kernel
-def _left(step: Record, decision: int, part: int) -> float:
+def _left(step: Struct, decision: int, part: int) -> float:
     """A step does not end just at a turning point, so it falls short of it."""
     return step.left * step.stroke[part] if not decision & (RESTING | PASSING) else 0.0
 
@@ -117,7 +117,7 @@ def reachable(home: Home, stroke: Array) -> float:
 
 
 @kernel
-def return_odds(track: Track, home: Home, step: Record, decision: int) -> float:
+def return_odds(track: Track, home: Home, step: Struct, decision: int) -> float:
     """For the start pose, against a stop further along the stroke, or beside it."""
     tilt = track.belief.covariance[TURN, TURN] + track.belief.covariance[TURN + 1, TURN + 1]
     if tilt > _LEVELLED**2 + home.covariance[3, 3] + home.covariance[4, 4] and not decision & FOUND:
@@ -141,7 +141,7 @@ def return_odds(track: Track, home: Home, step: Record, decision: int) -> float:
 
 
 @kernel
-def observe_return(track: Track, home: Home, step: Record, decision: int) -> None:
+def observe_return(track: Track, home: Home, step: Struct, decision: int) -> None:
     """Measure that the sensor is where it started."""
     target, columns, belief = pose_in_state(track, home.position, matrix(home.rotation)), home.columns, track.belief
     _fill_noise(home, step, decision)

@@ -12,7 +12,7 @@ from ....inertial.state import VELOCITY, Track
 from ....inertial.strapdown import GYRO, Increment
 from ....jit import kernel
 from ....matrices import copy_vector
-from ....record import Record, record
+from ....structs import Struct, struct
 from ..log import PASSING, RESTING, TURNING
 from .pose_prior import pose_in_state
 from .returns import Home
@@ -31,9 +31,9 @@ _MEMORY = 2.0  # s of recent activity
 _LEAST_ACTIVITY = (0.05, 0.1)  # m/s and rad/s that may start within a gap
 
 
-def new_stroke(position: Array) -> Record:
+def new_stroke(position: Array) -> Struct:
     """Pairs are of the speed and of the rate of turn."""
-    return record(
+    return struct(
         position=position,  # where it began
         way=np.zeros(6),  # shift and turn since then; the turn is summed, since it may be more than half a circle
         stopped=0.0,  # s since the last rest
@@ -54,7 +54,7 @@ def new_stroke(position: Array) -> Record:
 
 
 @kernel
-def end_stroke(stroke: Record, track: Track, decision: int) -> None:
+def end_stroke(stroke: Struct, track: Track, decision: int) -> None:
     copy_vector(track.belief.mean[:3], stroke.position)
     store(stroke.way, 3, ZERO)
     store(stroke.steady, 0, vector(track.belief.mean, VELOCITY))
@@ -65,7 +65,7 @@ def end_stroke(stroke: Record, track: Track, decision: int) -> None:
 
 
 @kernel
-def _measure_twist(stroke: Record, track: Track, increment: Increment, twist: Array) -> None:
+def _measure_twist(stroke: Struct, track: Track, increment: Increment, twist: Array) -> None:
     x, rate = track.belief.mean, scale(1.0 / increment.span, vector(increment.total, GYRO))
     store(twist, 0, vector(x, VELOCITY))
     store(twist, 3, rotate(matrix(track.rotation), subtract(rate, sensor_error(x, GYRO, rate, 1.0))))
@@ -78,7 +78,7 @@ def _measure_twist(stroke: Record, track: Track, increment: Increment, twist: Ar
 
 
 @kernel
-def _weigh(stroke: Record, covariance: Array, home: Home, increment: Increment) -> None:
+def _weigh(stroke: Struct, covariance: Array, home: Home, increment: Increment) -> None:
     """Each part of a twist counts by how well it is known, so a sure orientation outvotes a drifting position."""
     for i in range(6):
         error = covariance[VELOCITY + i, VELOCITY + i] if i < 3 else increment.noise[i] / increment.span
@@ -87,7 +87,7 @@ def _weigh(stroke: Record, covariance: Array, home: Home, increment: Increment) 
 
 
 @kernel
-def _surge(stroke: Record, track: Track, home: Home, dt: float) -> float:
+def _surge(stroke: Struct, track: Track, home: Home, dt: float) -> float:
     """Chi-squared of the latest change of velocity, which shows a movement even where the velocity itself is unsure."""
     total = 0.0
     for i in range(3):
@@ -99,7 +99,7 @@ def _surge(stroke: Record, track: Track, home: Home, dt: float) -> float:
 
 
 @kernel
-def _write_coasting(step: Record, stroke: Record, covariance: Array, home: Home, acceleration: Vector) -> None:
+def _write_coasting(step: Struct, stroke: Struct, covariance: Array, home: Home, acceleration: Vector) -> None:
     """As far as a turning point is found from the velocity, it says nothing new of that."""
     reach = norm(vector(stroke.travel, 0)) + 1e-6
     for i in range(3):
@@ -121,7 +121,7 @@ def _twist_after(track: Track, following: Increment) -> tuple[float, ...]:
 
 @kernel
 def follow_stroke(
-    stroke: Record, track: Track, home: Home, increment: Increment, following: Increment, step: Record
+    stroke: Struct, track: Track, home: Home, increment: Increment, following: Increment, step: Struct
 ) -> int:
     """Describe the stroke in `step`; returns TURNING at its end, PASSING where it is nearest the start, or else 0."""
     x, twist, ahead = track.belief.mean, step.twist, _twist_after(track, following)

@@ -12,7 +12,7 @@ from ....inertial.state import ACCEL_BIAS, ALIGNED, TURN, VELOCITY, Sensor, Trac
 from ....inertial.strapdown import Increment
 from ....inertial.zero_velocity import allow_for_disturbance, zero_rate_update, zero_velocity_update
 from ....jit import kernel
-from ....record import Record
+from ....structs import Struct
 from ..log import FOUND, LOST, PASSING, RESTING, RETURNING, ROTATION, SETTLING, TURNING
 from .lost import find_base, lose_base
 from .pose_prior import observe_pose_prior, observe_speed_prior
@@ -36,7 +36,7 @@ def tape_for(steps: int) -> Tape:
 
 
 @kernel
-def predict(track: Track, sensor: Sensor, increment: Increment, step: Record) -> None:
+def predict(track: Track, sensor: Sensor, increment: Increment, step: Struct) -> None:
     covariance, dt = track.belief.covariance, increment.span
     to_world = move_sensor(track, increment, sensor)
     propagate(covariance, track.tape)
@@ -50,7 +50,7 @@ def predict(track: Track, sensor: Sensor, increment: Increment, step: Record) ->
 
 
 @kernel
-def constrain(track: Track, step: Record, decision: int) -> float:
+def constrain(track: Track, step: Struct, decision: int) -> float:
     """Apply the priors, and return their log-likelihood. Where the tilt is open, the speed is what finds it."""
     if step.news == 0.0:
         return 0.0
@@ -61,7 +61,7 @@ def constrain(track: Track, step: Record, decision: int) -> float:
 
 
 @kernel
-def stop(track: Track, setup: Setup, increment: Increment, step: Record, decision: int) -> float:
+def stop(track: Track, setup: Setup, increment: Increment, step: Struct, decision: int) -> float:
     """The updates for losing or finding the base, and for a stop; returns what `allow_for_disturbance` does."""
     surprise = 0.0
     if decision & FOUND:
@@ -78,6 +78,6 @@ def stop(track: Track, setup: Setup, increment: Increment, step: Record, decisio
 
 
 @kernel
-def come_home(track: Track, home: Home, step: Record, decision: int) -> None:
+def come_home(track: Track, home: Home, step: Struct, decision: int) -> None:
     if decision & (RETURNING | PASSING):
         observe_return(track, home, step, decision)

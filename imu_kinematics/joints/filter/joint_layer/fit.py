@@ -8,7 +8,7 @@ from ....data import Array
 from ....inertial.kalman import clear
 from ....jit import kernel
 from ....matrices import cholesky, column_product, copy_matrix, copy_vector
-from ....record import Record
+from ....structs import Struct
 from ..log import ROTATION
 from .posterior import condition, exact_pose_noise, truncate, whiten_residuals
 from .priors import broad_prior
@@ -38,7 +38,7 @@ def new_fit(stance: Stance) -> Fit:
 
 
 @kernel
-def _refit(fit: Fit, s: Solver, stance: Stance, pose: Record) -> None:
+def _refit(fit: Fit, s: Solver, stance: Stance, pose: Struct) -> None:
     """Leaves the joints, within their limits, in `s.posterior`."""
     tangent, posterior = fit.tangent, s.posterior
     for _ in range(_ITERATIONS):
@@ -76,7 +76,7 @@ def _measure_misfit(fit: Fit, s: Solver, stance: Stance) -> None:
 
 
 @kernel
-def _triangulate(step: Record, columns: Array, n: int) -> None:
+def _triangulate(step: Struct, columns: Array, n: int) -> None:
     """From the whitened residuals to six rows that say the same; the last three concern the orientation alone."""
     rows = step.rows
     for a in range(6):
@@ -92,7 +92,7 @@ def _triangulate(step: Record, columns: Array, n: int) -> None:
 
 
 @kernel
-def write_pose_prior(step: Record, fit: Fit, s: Solver, stance: Stance, pose: Record) -> None:
+def write_pose_prior(step: Struct, fit: Fit, s: Solver, stance: Stance, pose: Struct) -> None:
     """After `solve`, whose work space it uses."""
     _refit(fit, s, stance, pose)
     _measure_misfit(fit, s, stance)

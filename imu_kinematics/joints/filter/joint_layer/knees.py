@@ -14,7 +14,7 @@ from ....data import Array
 from ....geometry import axis_angle
 from ....jit import kernel
 from ....model.chain import Chain
-from ....record import Record, records
+from ....structs import Struct, structs
 
 _PARALLEL = 0.9  # cosine between two axes
 _SHORTEST = 0.02  # m: a link between two of them
@@ -25,7 +25,7 @@ _LEARNT = 0.99  # probability that it bends the way it was last shown to
 
 
 class Knees(NamedTuple):
-    states: Record  # (knees,)
+    states: Struct  # (knees,)
     bend: Array  # (knees, n) how the joints move when a knee alone bends by one radian between its neighbours
 
 
@@ -49,7 +49,7 @@ def find_knees(legs: Sequence[Chain], feet: Array, on_points: bool) -> Knees:
             _, joint, angle, bend = max(folds, key=lambda fold: fold[0])
             if lower[joint] - 0.3 < start[joint] - angle < upper[joint] + 0.3:
                 found[joint] = start[joint] - angle, bend
-    states = records(
+    states = structs(
         len(found),
         joint=0,
         straight=0.0,  # its position then
@@ -105,7 +105,7 @@ def _fold(hinges: list[_Hinge], k: int, foot: Array | None, n: int) -> tuple[flo
 
 
 @kernel
-def _other_side(state: Record) -> float:
+def _other_side(state: Struct) -> float:
     other = state.other * state.mirror_fits
     return other / (other + (1.0 - state.other) * state.fits)
 

@@ -8,7 +8,7 @@ import numpy as np
 from ....data import Array
 from ....jit import kernel
 from ....model.chain import Chain
-from ....record import Record, record
+from ....structs import Struct, struct
 from .posture import Posture
 
 BROAD, SYNERGY, RHYTHM, RETRACE, HOME = range(5)  # anywhere in range; two that are learnt; the way back; the start
@@ -20,7 +20,7 @@ _BOWED = 0.06  # share of its length by which the way back may depart from a str
 class Lessons(NamedTuple):
     """What has been learnt from the movement."""
 
-    known: Record  # synergy, rhythm: whether there is one; origin, period: of its beat, s; timing: its error, periods
+    known: Struct  # synergy, rhythm: whether there is one; origin, period: of its beat, s; timing: its error, periods
     mean: Array  # (n,) of the synergy
     synergy: Array  # (n, n) its covariance
     curve: Array  # (1 + 2 HARMONICS, n): the rhythm's mean, then the cosine and sine weight of each harmonic
@@ -34,7 +34,7 @@ class Prior(NamedTuple):
 
 
 def no_lessons(n: int) -> Lessons:
-    known = record(synergy=False, rhythm=False, origin=0.0, period=1.0, timing=0.0)
+    known = struct(synergy=False, rhythm=False, origin=0.0, period=1.0, timing=0.0)
     return Lessons(known, np.zeros(n), np.zeros((n, n)), np.zeros((1 + 2 * HARMONICS, n)), np.zeros((n, n)))
 
 

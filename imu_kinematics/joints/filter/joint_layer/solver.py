@@ -13,7 +13,7 @@ from ....data import Array
 from ....inertial.kalman import clear
 from ....jit import kernel
 from ....matrices import clear_matrix, copy_matrix, copy_vector
-from ....record import Record, record
+from ....structs import Struct, struct
 from ..log import AT_HOME, RESTING, TURNING
 from .knees import Knees, bend_a_little, cover_other_sides, keep_to_sides, weigh_sides
 from .posterior import (
@@ -56,7 +56,7 @@ _FLEX = 0.02  # share of a joint's spread that each tenfold of doubt adds to its
 
 
 class Solver(NamedTuple):
-    status: Record
+    status: Struct
     position: Array  # (n,) the estimate; and before a step, the best guess
     offset: Array  # (n,) from there to where the joints are if they are not at home, about which they are linearised
     variance: Array  # (n,)
@@ -76,7 +76,7 @@ class Solver(NamedTuple):
 
 def new_solver(stance: Stance, knees: Knees, spread: Array) -> Solver:
     start, n, tangent = stance.legs.start, len(spread), new_tangent(stance)
-    status = record(
+    status = struct(
         time=math.nan,
         trust=np.array([0.3, 0.25, 0.25, 0.2, 0.0]),  # each prior's probability away from home
         weight=np.zeros(HOME + 1),  # and at this step, given the pose
@@ -103,7 +103,7 @@ def new_solver(stance: Stance, knees: Knees, spread: Array) -> Solver:
 
 
 @kernel
-def _set_prior(s: Solver, stance: Stance, lessons: Lessons, kind: int, pose: Record) -> float:
+def _set_prior(s: Solver, stance: Stance, lessons: Lessons, kind: int, pose: Struct) -> float:
     """Fill `s.prior`; returns its probability, which is 0 if there is no such prior."""
     if kind == BROAD:
         broad_prior(s.prior, stance.legs, s.spread, s.tangent.joints)
@@ -133,7 +133,7 @@ def _add_to_mixture(s: Solver, share: float) -> None:
 
 
 @kernel
-def _mix(s: Solver, stance: Stance, lessons: Lessons, pose: Record) -> None:
+def _mix(s: Solver, stance: Stance, lessons: Lessons, pose: Struct) -> None:
     """Condition each prior on the pose, and weigh them by their evidence."""
     weight, total, scale = s.status.weight, 0.0, 0.0
     for kind in range(HOME + 1):
@@ -160,7 +160,7 @@ def _mix(s: Solver, stance: Stance, lessons: Lessons, pose: Record) -> None:
 
 
 @kernel
-def _revise_trust(status: Record, time: float) -> None:
+def _revise_trust(status: Struct, time: float) -> None:
     """Each prior's probability follows its recent share of the evidence."""
     away = status.weight[BROAD] + status.weight[SYNERGY] + status.weight[RHYTHM] + status.weight[RETRACE]
     pace = min((time - status.time) / _TRUST_MEMORY, 1.0) if time > status.time else 0.0
@@ -170,7 +170,7 @@ def _revise_trust(status: Record, time: float) -> None:
 
 
 @kernel
-def prepare(s: Solver, tangent: Tangent, stance: Stance, pose: Record) -> None:
+def prepare(s: Solver, tangent: Tangent, stance: Stance, pose: Struct) -> None:
     """Linearise near `tangent.joints`, and find the residuals' noise."""
     bend_a_little(s.knees, tangent.joints, s.unbounded.covariance)
     linearise(tangent, stance, pose)
@@ -180,7 +180,7 @@ def prepare(s: Solver, tangent: Tangent, stance: Stance, pose: Record) -> None:
 
 
 @kernel
-def _linearise(s: Solver, stance: Stance, pose: Record) -> None:
+def _linearise(s: Solver, stance: Stance, pose: Struct) -> None:
     chain = stance.legs
     copy_vector(chain.lower, s.bounds[0])
     copy_vector(chain.upper, s.bounds[1])
@@ -211,7 +211,7 @@ def _note_stop(s: Solver, decision: int) -> None:
 
 
 @kernel
-def _cover_the_unknown(s: Solver, pose: Record) -> None:
+def _cover_the_unknown(s: Solver, pose: Struct) -> None:
     """Widen the variance for lessons that have lately failed, rival hypotheses, doubt, and knees' other sides."""
     distrust = 0.35 * s.status.trust[BROAD] * (1.0 - s.status.weight[BROAD] - s.status.weight[HOME])
     flex = _FLEX * math.log10(pose.doubt)
@@ -226,7 +226,7 @@ def _cover_the_unknown(s: Solver, pose: Record) -> None:
 
 
 @kernel
-def solve(s: Solver, stance: Stance, lessons: Lessons, pose: Record) -> None:
+def solve(s: Solver, stance: Stance, lessons: Lessons, pose: Struct) -> None:
     """From the guess in `s.position`."""
     for _ in range(_ITERATIONS):
         _linearise(s, stance, pose)

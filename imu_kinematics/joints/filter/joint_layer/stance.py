@@ -34,7 +34,7 @@ from ....jit import kernel
 from ....matrices import clear_matrix
 from ....model.chain import Chain
 from ....model.kinematics import pose_and_jacobian
-from ....record import Record
+from ....structs import Struct
 from ..log import ROTATION
 from .posture import Posture, posture_row
 
@@ -82,7 +82,7 @@ def _leg(stance: Stance, k: int) -> Chain:
 
 
 @kernel
-def _sole(tangent: Tangent, stance: Stance, top: int, pose: Record, rotation: Matrix, position: Vector) -> None:
+def _sole(tangent: Tangent, stance: Stance, top: int, pose: Struct, rotation: Matrix, position: Vector) -> None:
     rows, jacobian, n = tangent.rows, tangent.jacobian, len(tangent.joints)
     turn = rotation_log(compose(matrix(pose.rotation), transpose(rotation)))
     for i in range(3):
@@ -98,7 +98,7 @@ def _sole(tangent: Tangent, stance: Stance, top: int, pose: Record, rotation: Ma
 
 
 @kernel
-def _point(tangent: Tangent, stance: Stance, leg: int, pose: Record, rotation: Matrix, position: Vector) -> None:
+def _point(tangent: Tangent, stance: Stance, leg: int, pose: Struct, rotation: Matrix, position: Vector) -> None:
     """The leg was followed from a foot that does not turn, so all that it gives is turned about the sensor."""
     rows, jacobian, n, top = tangent.rows, tangent.jacobian, len(tangent.joints), 3 * leg
     turn, reach = compose(matrix(pose.rotation), transpose(rotation)), subtract(row(stance.feet, leg), position)
@@ -125,7 +125,7 @@ def _followers(tangent: Tangent, stance: Stance) -> None:
 
 
 @kernel
-def linearise(tangent: Tangent, stance: Stance, pose: Record) -> None:
+def linearise(tangent: Tangent, stance: Stance, pose: Struct) -> None:
     """About `tangent.joints` and a pose."""
     clear_matrix(tangent.rows)
     for leg in range(len(stance.feet)):
@@ -145,7 +145,7 @@ def linearise(tangent: Tangent, stance: Stance, pose: Record) -> None:
 
 
 @kernel
-def measure_curvature(tangent: Tangent, probe: Tangent, stance: Stance, pose: Record, covariance: Array) -> None:
+def measure_curvature(tangent: Tangent, probe: Tangent, stance: Stance, pose: Struct, covariance: Array) -> None:
     """Go one standard deviation along the least certain joint, and see what the tangent misses.
 
     Near a straight knee, height hardly depends on the joints at first order, and this is all that it depends on.

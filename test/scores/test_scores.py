@@ -4,16 +4,16 @@ from dataclasses import astuple
 
 import numpy as np
 import pytest
+from imu_kinematics.evaluation import matching
 from matplotlib.image import imread
 
 from imu_kinematics.data import Trajectory
 from imu_kinematics.errors import InputError
-from imu_kinematics.evaluation import matching
-from imu_kinematics.evaluation.alignment import wrap
-from imu_kinematics.evaluation.matching import Matcher
-from imu_kinematics.evaluation.plot import plot_comparison
-from imu_kinematics.evaluation.scores import compare
-from imu_kinematics.evaluation.tables import score_table, scores_json
+from imu_kinematics.scores.alignment import wrap
+from imu_kinematics.scores.matching import Matcher
+from imu_kinematics.scores.measures import compare
+from imu_kinematics.scores.plot import plot_comparison
+from imu_kinematics.scores.tables import score_table, scores_json
 
 TIME = np.arange(1000) / 100
 WAVE = np.sin(TIME)

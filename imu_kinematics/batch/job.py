@@ -18,9 +18,9 @@ from ..joints.parameters import ESTIMATOR_PARAMETERS
 from ..logs import collected_warnings
 from ..parameters.config_file import read_config
 from ..parameters.settings import Settings
-from ..signal.repetitions import find_repetitions
-from .reference import renamed
-from .scores import compare
+from ..repetitions.counter import find_repetitions
+from ..scores.measures import compare
+from ..scores.reference import renamed
 
 
 class Job(NamedTuple):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from .alignment import MAX_GAP, SAME_TIME, is_jump, no_shared_joint, no_shared_time, wrap
-from .scores import JointScore, RunningScore
+from .measures import JointScore, RunningScore
 
 HISTORY = 10_000
 """The number of samples, per joint and stream, by which one stream may run ahead of the other."""

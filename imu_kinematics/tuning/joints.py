@@ -19,10 +19,10 @@ from ..model.knobs import body_knobs
 from ..parameters.knob import Knob
 from ..parameters.settings import Settings
 from ..progress import progress
-from .alignment import aligned, wrap
-from .scores import compare
-from .tables import score_table
-from .tuning_wflc import identify_combiners
+from ..scores.alignment import aligned, wrap
+from ..scores.measures import compare
+from ..scores.tables import score_table
+from .wflc import identify_combiners
 
 _ERROR_MEMORY = 0.15  # s: errors this far apart count as independent
 _PROBE = 0.5  # spreads; wide, because a filter's decisions make its output rough on a fine scale

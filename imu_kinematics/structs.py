@@ -4,7 +4,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-Record: TypeAlias = Any
+Struct: TypeAlias = Any
 
 
 class _Fields(np.void):  # type: ignore[misc]  # final in the stubs, though np.record does the same
@@ -25,7 +25,7 @@ def layout(**fields: Any) -> np.dtype:
     return np.dtype((_Fields, np.dtype(fitted, align=True)))
 
 
-def records(count: int, **fields: Any) -> Record:
+def structs(count: int, **fields: Any) -> Struct:
     """An array of such structures, each with these values."""
     array = np.zeros(count, layout(**fields))
     for name, value in fields.items():
@@ -34,6 +34,6 @@ def records(count: int, **fields: Any) -> Record:
     return array
 
 
-def record(**fields: Any) -> Record:
+def struct(**fields: Any) -> Struct:
     """One such structure."""
-    return records(1, **fields)[0]
+    return structs(1, **fields)[0]

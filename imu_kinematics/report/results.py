@@ -5,21 +5,21 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from ...data import Array, Trajectory
-from ...model.body import Body
-from ...signal.repetitions import find_repetitions
-from ..scores import JointScore
-from ..tables import HEADINGS, display_unit, score_row
+from ..data import Array, Trajectory
+from ..model.body import Body
+from ..repetitions.counter import find_repetitions
+from ..scores.measures import JointScore
+from ..scores.tables import HEADINGS, display_unit, score_row
 from . import charts
 from .animation import angle_animation, bar_animation, body_animation, sensor_animation
 from .charts import Curve
 from .page import table
 
 if TYPE_CHECKING:
-    from ...lift.estimator import LiftEstimator
-    from ...lift.motion import Motion
-    from ...lift.repetitions import Lift
-    from ...tilt.estimator import Attitude
+    from ..lift.estimator import LiftEstimator
+    from ..lift.motion import Motion
+    from ..lift.repetitions import Lift
+    from ..tilt.estimator import Attitude
 
 Contents: TypeAlias = tuple[dict[str, Any], dict[str, str]]
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..io.imu_table import Source
 from ..parameters.settings import Settings
 from ..signal.stream import Stream
+from .imu_table import Source
 
 
 def inspection(source: Source, settings: Settings, warnings: list[str]) -> dict[str, Any]:

@@ -8,10 +8,10 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...data import Array, Trajectory
-from ..alignment import aligned, wrap
-from ..plot import ESTIMATE, comparison_figure, draw_band, draw_label
-from ..tables import display_unit
+from ..data import Array, Trajectory
+from ..scores.alignment import aligned, wrap
+from ..scores.plot import ESTIMATE, comparison_figure, draw_band, draw_label
+from ..scores.tables import display_unit
 
 _POINTS, _DOTS = 4000, 1000
 

@@ -8,8 +8,8 @@ from enum import Enum, auto
 import numpy as np
 
 from ..data import Array, Trajectory
-from .repetition import Repetition, measure
-from .screening import NEW_CLOCK
+from ..signal.screening import NEW_CLOCK
+from .result import Repetition, measure
 
 _RATE = 50.0  # Hz; only the first sample of each period is looked at
 _KEPT = 4096  # poses; beyond that every other one is dropped

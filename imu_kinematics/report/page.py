@@ -7,8 +7,8 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from ... import __version__
-from ...io.output import whole
+from .. import __version__
+from ..io.output import whole
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"  # nothing is ever fetched
 _PLAYER = """<div id="views"><svg id="side" role="img" aria-label="from the side"></svg>

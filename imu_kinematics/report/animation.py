@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...data import Array, Trajectory
-from ...model.body import Body
-from ...model.robot import path_pose
+from ..data import Array, Trajectory
+from ..model.body import Body
+from ..model.robot import path_pose
 
 _FPS, _LONGEST = 12.0, 75.0  # frames a second; s that are shown
 

@@ -11,9 +11,9 @@ from ..joints.wflc.parameters import GAINS, with_gains
 from ..joints.wflc.plane import pitch_and_height
 from ..model.body import Body
 from ..parameters.settings import Settings
+from ..scores.alignment import aligned
+from ..scores.measures import compare
 from ..signal.stream import Stream
-from .alignment import aligned
-from .scores import compare
 
 _ORDERS = range(1, 8)
 _WORTHWHILE = 1.05  # the lowest order whose error is within this factor of the least is chosen

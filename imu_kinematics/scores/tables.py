@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from .scores import JointScore
+from .measures import JointScore
 
 FORMAT_VERSION = 1
 

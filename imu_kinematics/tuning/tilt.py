@@ -8,10 +8,10 @@ from ..data import Array, Trajectory
 from ..errors import InputError
 from ..parameters.knob import Knob
 from ..parameters.settings import Settings
+from ..scores.alignment import no_shared_time
 from ..tilt.estimator import TiltEstimator
 from ..tilt.quaternion import QUATERNION, up_in_sensor
-from .alignment import no_shared_time
-from .tuning import Trial, fit_knobs
+from .joints import Trial, fit_knobs
 
 _INDEPENDENT = 300.0  # errors per trial
 

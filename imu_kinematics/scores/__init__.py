@@ -1,0 +1,1 @@
+"""How well an estimate follows a reference."""

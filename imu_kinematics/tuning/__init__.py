@@ -1,0 +1,1 @@
+"""Fits settings to recordings that have a reference."""
