@@ -11,6 +11,7 @@ MODEL_PARAMETERS = (
     Parameter(
         "model", "path", None, "hoap3 (the default), human_squat, human_leg, or a URDF or xacro file (package:// too)."
     ),
+    Parameter("xacro_args.<name>", "str", None, "An argument of a xacro model."),
     Parameter("base_link", "str", None, "The link that stays still, such as an arm's base or one foot."),
     Parameter("planted", "strs", None, "The links that stay on the ground, in place of base_link."),
     Parameter(
@@ -30,11 +31,18 @@ MODEL_PARAMETERS = (
         _TURN,
         length=3,
     ),
-    Parameter("imu_link", "str", None, "The link that carries the sensor."),
+    Parameter("imu_link", "str", None, "The link that carries the sensor. By default the samples' frame_id."),
     Parameter("imu_xyz", "floats", (0.0, 0.0, 0.0), "The sensor's position in imu_link.", "m", (-10.0, 10.0), length=3),
     Parameter("imu_rpy", "floats", (0.0, 0.0, 0.0), "The sensor's orientation in imu_link.", "rad", _TURN, length=3),
     Parameter(
         "joints", "strs", None, "The joints to estimate. By default the preset's, or all on the way to imu_link."
+    ),
+    Parameter(
+        "start_pose",
+        "str",
+        "config",
+        "Where the pose at the start and at each reset comes from: initial_positions, or joint_states.",
+        choices=("config", "encoders"),
     ),
     Parameter(
         "initial_positions.<joint>", "float", None, "A joint at the start. By default the preset's, or 0.", "rad"
