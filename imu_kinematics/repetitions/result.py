@@ -13,20 +13,26 @@ _TIMES = ("start", "end", "duration", "down_time", "up_time")
 
 
 @dataclass(frozen=True, eq=False)
-class Repetition:
-    """Times in s on the input's clock. `peak` and `range` are in rad or m, shape (joints,)."""
+class Cycle:
+    """What every counted movement has. Times in s on the input's clock."""
 
     count: int
     start: float
     end: float
-    down_time: float
-    up_time: float
-    peak: Array
-    range: Array
 
     @property
     def duration(self) -> float:
         return self.end - self.start
+
+
+@dataclass(frozen=True, eq=False)
+class Repetition(Cycle):
+    """A way out and back. `peak` and `range` are in rad or m, shape (joints,)."""
+
+    down_time: float
+    up_time: float
+    peak: Array
+    range: Array
 
     def row(self) -> list[float]:
         """The figures, in the order of `columns`."""
