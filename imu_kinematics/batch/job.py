@@ -12,9 +12,10 @@ from .. import __version__
 from ..errors import InputError
 from ..io.output import whole
 from ..io.recording import read_recording
+from ..io.robot_state import completed
 from ..io.trajectory import read_trajectory, write_trajectory
 from ..joints.estimator import Estimator
-from ..joints.parameters import ESTIMATOR_PARAMETERS
+from ..joints.parameters import ESTIMATOR_PARAMETERS, estimator_settings
 from ..logs import collected_warnings
 from ..parameters.config_file import read_config
 from ..parameters.settings import Settings
@@ -74,8 +75,10 @@ def run_job(job: Job) -> dict[str, Any]:
 
 
 def _estimate(job: Job, warnings: list[str]) -> dict[str, Any]:
-    estimator = Estimator(job.settings())
-    estimate = estimator.run(read_recording(job.source, rate=estimator.settings["rate"]), smooth=job.smooth)
+    settings = estimator_settings(job.settings())
+    recording = read_recording(job.source, rate=settings["rate"])
+    estimator = Estimator(completed(settings, job.source, None, recording))
+    estimate = estimator.run(recording, smooth=job.smooth)
     warnings += estimator.warnings
     write_trajectory(job.folder / f"{job.name}.csv", estimate)
     row = {"name": job.name, "status": "ok", "message": "", "samples": len(estimate)}

@@ -40,12 +40,15 @@ def command(given: Input, smooth: bool, reps: Path | None, report: Path | None, 
     settings = given.joint_settings()
 
     from ..io.csv_table import write_rows
+    from ..io.robot_state import completed
     from ..io.trajectory import write_trajectory
     from ..joints.estimator import Estimator
     from ..repetitions.counter import find_repetitions
     from ..repetitions.result import columns
 
-    recording, estimator = given.recording(settings), Estimator(settings)
+    recording = given.recording(settings)
+    settings = completed(settings, given.source, given.topic, recording)
+    estimator = Estimator(settings)
     trajectory = estimator.run(recording, smooth=smooth)
     warn(estimator.warnings)
     write_trajectory(output, trajectory, estimator.body)

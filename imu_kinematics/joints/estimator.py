@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data import Array, Recording, State, Trajectory
+from ..errors import InputError
 from ..limits import check_limit
-from ..model.body import load_body
+from ..model.body import Body, load_body
 from ..model.kinematics import imu_signals
+from ..model.published import stand_in_body, started
 from ..parameters.config_file import read_config
 from ..parameters.settings import flatten
 from ..signal.stream import Stream, one_sample
@@ -32,10 +34,9 @@ class Estimator(Stream):
 
     def __init__(self, settings: Mapping[str, Any] | None = None, *, robot_description: str | None = None) -> None:
         super().__init__(estimator_settings(settings or {}))
-        self.body = load_body(self.settings, robot_description)
-        check_limit("joints to estimate", len(self.body.names), "The chain")
-        self._method = method_class(self.settings)(self.body, self.settings)
-        self._late = self._method if isinstance(self._method, LateMethod) else None
+        self._description = robot_description
+        self._awaits_start = self.settings["start_pose"] == "encoders"
+        self._take((stand_in_body if self._awaits_start else load_body)(self.settings, robot_description))
         self._finished: list[Trajectory] = []
         self._stamps: Array = np.empty(0)  # of the samples whose rows are still to come
 
@@ -64,11 +65,24 @@ class Estimator(Stream):
         """What is wrong with the samples since the last reset."""
         return super().warnings + self._method.warnings
 
-    def reset(self) -> None:
-        """Forget all samples: the next one is taken in the start pose."""
+    def reset(self, start: Mapping[str, float] | None = None) -> None:
+        """Forget all samples: the next one is taken in the start pose.
+
+        Args:
+            start: A new start pose, by joint name, which replaces `body`. It needs every estimated joint, and names
+                that the model lacks are passed over. With `start_pose: encoders`, no sample is taken before one.
+        """
+        if start is not None:
+            self._take(load_body(started(self.settings, self.body, start), self._description))
+            self._awaits_start = False
         self._method.reset()
         self._stamps = np.empty(0)
         super().reset()
+
+    def _take(self, body: Body) -> None:
+        check_limit("joints to estimate", len(body.names), "The chain")
+        self._method, self.body = method_class(self.settings)(body, self.settings), body
+        self._late = self._method if isinstance(self._method, LateMethod) else None
 
     def _restart(self) -> None:
         self._finished += self._owed()
@@ -77,7 +91,9 @@ class Estimator(Stream):
     def _rehearse(self, recording: Recording) -> None:
         start, still = self.body.chain.start, np.zeros(len(self.names))
         recording.accel[:] = imu_signals(self.body.chain, start, still, still)[0]
+        awaited, self._awaits_start = self._awaits_start, False
         self.run(recording, smooth=True)
+        self._awaits_start = awaited
 
     def update(self, t: float, accel: ArrayLike, gyro: ArrayLike) -> State | None:
         """Take in one sample: its stamp (s), specific force (m/s^2) and angular velocity (rad/s).
@@ -112,6 +128,8 @@ class Estimator(Stream):
         return Trajectory(time, self.names, *joints)
 
     def _estimate(self, samples: Recording, smooth: bool) -> list[Trajectory]:
+        if self._awaits_start:
+            raise InputError("start_pose is encoders: give their positions by name to reset(), before any sample.")
         for stretch, stamps in self._stretches(samples):
             self._stamps = np.concatenate([self._stamps, stamps]) if len(self._stamps) else stamps
             rows = self._method.smooth(stretch) if smooth else self._method.process(stretch)

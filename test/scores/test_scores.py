@@ -4,11 +4,11 @@ from dataclasses import astuple
 
 import numpy as np
 import pytest
-from imu_kinematics.evaluation import matching
 from matplotlib.image import imread
 
 from imu_kinematics.data import Trajectory
 from imu_kinematics.errors import InputError
+from imu_kinematics.scores import matching
 from imu_kinematics.scores.alignment import wrap
 from imu_kinematics.scores.matching import Matcher
 from imu_kinematics.scores.measures import compare

@@ -1,0 +1,111 @@
+"""Settings from what a robot publishes anyway: its joint states, and the frame of its IMU."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from transforms3d.euler import mat2euler
+from transforms3d.quaternions import quat2mat
+
+from ..data import Array
+from ..errors import InputError
+from ..parameters.settings import Settings, group
+from .body import Body, load_body
+from .description import expand_description, read_description
+from .presets import PRESETS
+from .resources import model_path
+from .robot import Robot
+from .rotations import pose_matrix
+from .urdf import parse_robot
+
+
+class StaticTransform(NamedTuple):
+    """A frame's pose in its parent, as on /tf_static. The quaternion is x, y, z, w."""
+
+    parent: str
+    child: str
+    translation: Sequence[float]
+    quaternion: Sequence[float]
+
+
+def own_robot(settings: Mapping[str, Any], description: str | None = None) -> Robot | None:
+    """The user's model, before any chain is chosen in it. None for a preset, which has a sensor and a start pose."""
+    model, arguments = settings.get("model"), group(settings, "xacro_args")
+    if model in PRESETS or not (model or description):
+        return None
+    if description:
+        return parse_robot(expand_description(description, None, arguments))
+    return parse_robot(read_description(model_path(str(model)), arguments))
+
+
+def pose_settings(robot: Robot, positions: Mapping[str, float]) -> Settings:
+    """`initial_positions` for those of the positions that are finite, and of the robot's independent joints."""
+    own = [name for name, joint in robot.joints.items() if joint.moves and joint.drive.source == name]
+    known = [name for name in own if math.isfinite(positions.get(name, math.nan))]
+    return {f"initial_positions.{name}": float(positions[name]) for name in known}
+
+
+def stand_in_body(settings: Mapping[str, Any], description: str | None = None) -> Body:
+    """The body before its start pose is known: joints that the settings leave open are as near to 0 as they can be."""
+    robot = own_robot(settings, description)
+    nearest = {name: min(max(0.0, joint.lower), joint.upper) for name, joint in robot.joints.items()} if robot else {}
+    return load_body({**(pose_settings(robot, nearest) if robot else {}), **settings}, description)
+
+
+def missing_joints(body: Body, positions: Mapping[str, float]) -> list[str]:
+    """The estimated joints without a finite position."""
+    return [name for name in body.names if not math.isfinite(positions.get(name, math.nan))]
+
+
+def started(settings: Settings, body: Body, positions: Mapping[str, float]) -> Settings:
+    """The settings with a start pose that has every estimated joint. Held joints that it lacks stay as they are."""
+    if missing := missing_joints(body, positions):
+        raise InputError(
+            f"The start pose has no position of {', '.join(missing)}. It has: {', '.join(positions) or '(none)'}. "
+            "Leave those out of `joints`, or set start_pose to config and give initial_positions."
+        )
+    return settings | pose_settings(body.robot, positions)
+
+
+def needs_sensor_frame(settings: Mapping[str, Any], description: str | None = None) -> bool:
+    """Whether `imu_link` has to come from the samples' frame_id."""
+    model = settings.get("model")
+    return not settings.get("imu_link") and model not in PRESETS and bool(model or description)
+
+
+def sensor_settings(
+    robot: Robot, settings: Mapping[str, Any], frame_id: str, static: Sequence[StaticTransform] = ()
+) -> Settings:
+    """`imu_link`, `imu_xyz` and `imu_rpy` for samples in a frame, which REP 145 puts on the sensor.
+
+    The frame is a link, perhaps behind a prefix such as `robot1/`, or hangs from one by static transforms. A given
+    `imu_xyz` and `imu_rpy` count from that frame.
+
+    Raises:
+        InputError: Nothing ties the frame to the robot, or not yet.
+    """
+    above = {transform.child.lstrip("/"): transform for transform in static}
+    pose = pose_matrix(*(settings.get(key) or (0.0, 0.0, 0.0) for key in ("imu_xyz", "imu_rpy")))
+    frame = frame_id.lstrip("/")
+    while not (link := _link_of(robot, frame)):
+        if frame not in above:
+            fault = f"their frame {frame_id!r} is no link of the model, nor tied to one on /tf_static"
+            raise InputError(
+                f"Cannot tell from the samples where the sensor is: {fault if frame_id else 'they name no frame'}. "
+                f"Set imu_link to the link that carries it. Choose from: {', '.join(robot.links)}."
+            )
+        transform = above.pop(frame)
+        frame, pose = transform.parent.lstrip("/"), _matrix(transform) @ pose
+    return {"imu_link": link, "imu_xyz": tuple(pose[:3, 3].tolist()), "imu_rpy": mat2euler(pose[:3, :3])}
+
+
+def _link_of(robot: Robot, frame: str) -> str | None:
+    parts, links = frame.split("/"), {link.lstrip("/"): link for link in robot.links}
+    return next((links[name] for k in range(len(parts)) if (name := "/".join(parts[k:])) in links), None)
+
+
+def _matrix(transform: StaticTransform) -> Array:
+    pose, (x, y, z, w) = np.eye(4), transform.quaternion
+    pose[:3, :3], pose[:3, 3] = quat2mat((w, x, y, z)), transform.translation
+    return pose
