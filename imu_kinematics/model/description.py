@@ -1,5 +1,7 @@
 """From a URDF or xacro file, or its text, to plain URDF text."""
 
+import logging
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +12,25 @@ from lxml import etree
 from ..errors import InputError
 from ..limits import check_limit
 from .resources import package_folder
+
+_log = logging.getLogger(__name__)
+_UNDEFINED = re.compile(r"Undefined substitution argument '?([\w.-]+)")
+
+
+class _Arguments(dict[str, str]):
+    """Notes which arguments xacro asks for, in whichever included file."""
+
+    def __init__(self, given: Mapping[str, str]) -> None:
+        super().__init__(given)
+        self.asked: set[object] = set()
+
+    def __contains__(self, name: object) -> bool:
+        self.asked.add(name)
+        return super().__contains__(name)
+
+    def __getitem__(self, name: str) -> str:
+        self.asked.add(name)
+        return super().__getitem__(name)
 
 
 def parse_xml(content: str | bytes, source: str = "The robot description") -> Any:
@@ -44,17 +65,27 @@ def expand_description(
     if root.tag != "robot" and not str(root.tag).endswith("}robot"):
         raise InputError(f"{source} starts with <{root.tag}>, not <robot>. Convert SDF or MJCF to URDF first.")
     text = str(etree.tostring(root, encoding="unicode"))
-    if not _needs_xacro(root, text, path):
-        return text
+    mappings = _Arguments(arguments or {})
+    if _needs_xacro(root, text, path):
+        text = _expanded(text, path, source, mappings)
+    for name in sorted(set(arguments or ()) - mappings.asked):
+        known = ", ".join(sorted(map(str, mappings.asked))) or "(none)"
+        _log.warning("xacro_args.%s has no effect. The arguments of %s are: %s.", name, source, known)
+    return text
+
+
+def _expanded(text: str, path: Path | None, source: str, mappings: _Arguments) -> str:
     import xacro
 
     try:
         with _finding_packages(path):
             xacro.init_stacks(str(path) if path else None)
             document = xacro.parse(text)
-            xacro.process_doc(document, mappings=dict(arguments or {}))
+            xacro.process_doc(document, mappings=mappings)
     except Exception as error:  # xacro evaluates the model's own expressions, which may raise anything
         cause = str(error).replace(f"{InputError}: ", "")[:400].rstrip(".")
+        if missing := _UNDEFINED.search(cause):
+            raise InputError(f"{source} needs the argument {missing[1]}. Set xacro_args.{missing[1]}.") from None
         raise InputError(f"{source} cannot be expanded by xacro: {' '.join(cause.split())}.") from None
     return str(document.documentElement.toxml())
 

@@ -61,6 +61,8 @@ def _int(parameter: Parameter, name: str, value: Any) -> int:
 
 def _str(parameter: Parameter, name: str, value: Any) -> str:
     text = os.fspath(value) if isinstance(value, os.PathLike) else value
+    if parameter.name.endswith(">") and isinstance(text, Real):  # names of the user's own have no type to go by
+        text = str(text).lower()
     if not isinstance(text, str):
         raise _wrong(name, "text", value)
     if parameter.choices and text not in parameter.choices:
