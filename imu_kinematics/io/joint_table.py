@@ -10,7 +10,7 @@ import numpy as np
 from ..data import Trajectory
 from ..errors import InputError
 from .columns import UNITS, describe, normalised_unit, split_unit
-from .csv_table import from_text, write_table
+from .csv_table import SAMPLE_FORMAT, from_text, write_table
 from .output import whole
 from .table import Table
 from .table_time import dates, in_seconds, is_date, time_column
@@ -72,5 +72,5 @@ def write_motion(path: Path, trajectory: Trajectory, prismatic: Collection[str])
     header = ["Coordinates", "version=1", f"nRows={len(rows)}", f"nColumns={rows.shape[1]}"]
     header += [f"inDegrees={'yes' if degrees else 'no'}", "endheader", "\t".join(["time", *trajectory.names])]
     with whole(path) as scratch:
-        formats = ["%.17g"] + ["%.10g"] * len(trajectory.names)
+        formats = ["%s"] + [SAMPLE_FORMAT] * len(trajectory.names)
         np.savetxt(scratch, rows, formats, "\t", header="\n".join(header), comments="", encoding="utf-8")

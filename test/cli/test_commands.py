@@ -36,7 +36,7 @@ def test_the_commands_chain_and_give_the_python_numbers(run, suffix):
     run(f"estimate in{suffix} --set model=hoap3 -o out{suffix}")
     expected = Estimator({"model": "hoap3"}).run(read_recording(f"in{suffix}"))
     found = read_trajectory(f"out{suffix}", estimated=True)
-    assert_allclose([found.position, found.stddev], [expected.position, expected.stddev], rtol=1e-9)
+    assert_allclose([found.position, found.stddev], [expected.position, expected.stddev], rtol=5e-7)
     scores = json.loads(run(f"compare out{suffix} in{suffix} --json"))["joints"]
     assert {name: score["samples"] for name, score in scores.items()} == dict.fromkeys(expected.names, len(expected))
 

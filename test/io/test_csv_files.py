@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from imu_kinematics.data import Recording, Trajectory
 from imu_kinematics.errors import InputError
+from imu_kinematics.io.csv_table import write_rows
 from imu_kinematics.io.output import check_output, whole
 from imu_kinematics.io.recording import read_recording, write_recording
 from imu_kinematics.io.trajectory import read_trajectory, write_trajectory
@@ -86,7 +87,12 @@ def test_an_estimate_keeps_its_stamps_exactly(tmp_path):
     found = read_trajectory(tmp_path / "out.csv")
     assert found.names == written.names
     assert_array_equal(found.time, time)
-    assert_allclose([found.position, found.stddev], [written.position, written.stddev], rtol=1e-9)
+    assert_allclose([found.position, found.stddev], [written.position, written.stddev], rtol=5e-7)
+
+
+def test_figures_are_rounded_and_moments_keep_their_microseconds(tmp_path):
+    write_rows(tmp_path / "reps.csv", ["rep", "start", "range", "note"], [[12345678, 1.7e9 + 1 / 3, 1 / 3, "=x"]])
+    assert (tmp_path / "reps.csv").read_text().split()[1] == "12345678,1700000000.333333,0.333333,'=x"
 
 
 def test_a_name_is_not_written_as_a_formula(tmp_path):

@@ -104,7 +104,7 @@ def test_a_motion_file_is_in_degrees_and_comes_back(tmp_path):
     written = Trajectory(np.array([0.0, 0.1]), ("knee", "hip"), np.array([[0.5, 0.25], [1.0, np.pi]]))
     write_trajectory(tmp_path / "out.mot", written)
     assert (tmp_path / "out.mot").read_text().endswith("\t180\n")
-    assert_allclose(read_trajectory(tmp_path / "out.mot").position, written.position)
+    assert_allclose(read_trajectory(tmp_path / "out.mot").position, written.position, rtol=5e-7)
 
 
 @pytest.mark.parametrize(
