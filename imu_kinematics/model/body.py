@@ -113,7 +113,8 @@ def load_body(settings: Mapping[str, Any], description: str | None = None) -> Bo
     model = str(settings.get("model") or ("" if description else DEFAULT_PRESET))
     preset = PRESETS.get(model)
     subject = _subject(model, settings)
-    describe, robot = _read(model, subject, description, free_legs=bool(settings.get("planted")))
+    arguments = _given(settings, "xacro_args")
+    describe, robot = _read(model, subject, description, arguments, free_legs=bool(settings.get("planted")))
     planted = planted_links(robot, settings)
     still, imu_link = (
         planted or (_link(robot, "base_link", settings, preset),),
@@ -169,11 +170,17 @@ def _subject(model: str, settings: Mapping[str, Any]) -> Subject | None:
 
 
 def _read(
-    model: str, subject: Subject | None, description: str | None, *, free_legs: bool
+    model: str, subject: Subject | None, description: str | None, arguments: dict[str, str], *, free_legs: bool
 ) -> tuple[Callable[[], str], Robot]:
     if subject is None:
-        text = expand_description(description) if description else _read_model(model, free_legs)
+        text = (
+            expand_description(description, None, arguments)
+            if description
+            else _read_model(model, arguments, free_legs)
+        )
         return partial(str, text), parse_robot(text)
+    if arguments:
+        raise InputError(f"{model} is built from subject.*, so it takes no xacro_args. Remove them.")
     if description:
         raise InputError(f"{model} is built from subject.*, so it takes no robot description. Remove one of the two.")
     return partial(_describe_person, model, subject, shapes=True), _person(model, subject)
@@ -189,15 +196,15 @@ def _describe_person(model: str, subject: Subject, *, shapes: bool) -> str:
     return read_description(share_folder("urdf") / PRESETS[model].file, arguments)
 
 
-def _read_model(model: str, free_legs: bool) -> str:
+def _read_model(model: str, arguments: dict[str, str], free_legs: bool) -> str:
     if model in PRESETS:
-        return read_description(share_folder("urdf") / PRESETS[model].file, {"free_legs": str(free_legs)})
+        return read_description(share_folder("urdf") / PRESETS[model].file, {"free_legs": str(free_legs)} | arguments)
     path = model_path(model)
     if not os.path.exists(path):
         raise InputError(
             f"The model {path} does not exist. Set `model` to a URDF or xacro file, or to one of: {', '.join(PRESETS)}."
         )
-    return read_description(path)
+    return read_description(path, arguments)
 
 
 def _link(robot: Robot, key: str, settings: Mapping[str, Any], preset: Preset | None) -> str:

@@ -15,6 +15,10 @@ from .kinematics import sensor_pose
 _TRUSTED = math.radians(5.0)  # the most that bias and a sloping floor explain
 _CROOKED = math.radians(50.0)  # beyond this, the sensor's axes are more likely swapped than tilted
 _LEVEL, _STEEPEST = math.radians(2.0), math.radians(30.0)  # a slope that bias explains; and one that feet stand on
+_INVERTED = math.radians(150.0)
+_OPPOSITE_SIGN = (
+    " If the sensor is not upside down, its acceleration has the opposite sign, as iPhones log it: set accel_sign=-1."
+)
 _STILL = 0.1  # rad/s, below which the accelerometer is taken to read gravity alone
 
 
@@ -62,5 +66,5 @@ def mounted(chain: Chain, accel: Array, level: bool) -> tuple[Chain, list[str]]:
     return chain, [
         f"In the start pose the accelerometer should read {expected.round(2).tolist()} m/s^2, but it reads "
         f"{accel.round(2).tolist()}, {math.degrees(angle):.0f} degrees away. Check imu_rpy, base_rpy and "
-        "initial_positions."
+        "initial_positions." + (_OPPOSITE_SIGN if angle > _INVERTED else "")
     ]
