@@ -1,66 +1,93 @@
-"""Counts repetitions in estimated joints as they finish: a way out from a home pose, and back."""
+"""Counts repetitions in estimated joints as they finish, and says when the movement is not an exercise."""
 
 import math
-from collections.abc import Sequence
+from collections import deque
 from dataclasses import replace
-from enum import Enum, auto
 
 import numpy as np
 
 from ..data import Array, Trajectory
+from ..model.body import Body
 from ..signal.screening import NEW_CLOCK
-from .result import Repetition, measure
+from .chair import RISE_COLUMNS, TEST_COLUMNS, Chair
+from .gauges import FIDGET, Hips, gauge_for
+from .pairing import Movement, Pairing
+from .probation import Probation
+from .result import Repetition, columns, measure
 
 _RATE = 50.0  # Hz; only the first sample of each period is looked at
-_KEPT = 4096  # poses; beyond that every other one is dropped
-_SMALLEST = 0.06  # rad, as a distance in joint space
-_SMALLEST_AGAIN = 0.04  # the same, in the direction of the last repetition
-_SHARE = 0.2  # of the last repetition's size: anything smaller is fidgeting
-_ASIDE = 0.6  # the same share, for a movement in another direction than the last
-_TWITCH_SIZE, _TWITCH_TIME = 0.6, 0.4  # rad, s: so is anything smaller that is beyond half its size for less long
-_BACK = 0.4  # of the size: this near to home, the way back is as good as done
-_IN_LINE = 0.95  # cosine from which a movement past home goes straight on, unlike the start of another circle
-_SETTLE = 0.2  # s without progress that end the way back
-_FOLLOW = 2.0  # s after a repetition in which home follows a return that goes on
-_DRIFT = 5.0  # s; the time constant with which home follows a pose at rest
-_MEMORY = 90.0  # s; a pose held longer is the new home, and a rest this long forgets the last size
-
-
-class _Phase(Enum):
-    HOME = auto()
-    OUT = auto()
-    BACK = auto()
-    BEYOND = auto()  # on the other side of home, in a two-sided movement
+_UNKNOWN = 0.45  # rad; with this deviation in every joint the estimate is lost, and shows only its prior
+_QUICKEST = 0.4  # s; no person goes out and back in less
+_BLINK = 1.0  # s of a lost estimate, as at a start in motion, that are not worth a warning
+_PATIENCE = 30.0  # s of a person's samples without a repetition, from which that is worth a warning
 
 
 class RepetitionCounter:
-    """Takes samples singly or in chunks, with the same result, in bounded memory. A new clock restarts it."""
+    """Takes samples singly or in chunks, with the same result, in bounded memory. A new clock restarts it.
 
-    def __init__(self) -> None:
+    With a `body`, a person's squats and rises from a chair are told from other movements.
+    """
+
+    def __init__(self, body: Body | None = None) -> None:
+        self._body, self._person = body, bool(body and body.subject)
         self.reset()
 
     def reset(self) -> None:
         self.count = 0
-        self._last: Repetition | None = None
-        self._two_sided = False  # whether the last repetition was
-        self._tick = -math.inf
-        self._phase = _Phase.HOME
-        self._poses: list[tuple[float, list[float]]] = []
-        self._home: list[float] = []
-        self._direction: list[float] = []  # unit vector from home to the farthest pose
-        self._size = self._last_size = self._lowest = self._mark = 0.0
-        self._since = self._marked = self._finished = -math.inf
-        self._nearest: list[float] = []
+        self._tick = self._ended = -math.inf
+        self._first = self._now = self._lost_for = 0.0
+        self._released: deque[Repetition] = deque()
+        self._tracking = self._finished = False
+        gauge = gauge_for(self._body)
+        self._pairing, self._probation = Pairing(gauge), Probation()
+        self.chair = Chair(gauge) if isinstance(gauge, Hips) and gauge.seated else None
+
+    def columns(self, joints: tuple[str, ...]) -> list[str]:
+        """The names of the figures in a repetition's `row`."""
+        return [*columns(joints), *((*RISE_COLUMNS, *TEST_COLUMNS) if self.chair else ())]
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """The count, and what is known of the latest sit-to-stand test."""
+        test = self.chair.test if self.chair and self.count else None
+        results = {name: getattr(test, name) for name in ("stands", *TEST_COLUMNS)} if test else {}
+        return {"repetitions": self.count} | {name: value for name, value in results.items() if not math.isnan(value)}
+
+    @property
+    def warnings(self) -> list[str]:
+        """What suggests that a person's recording is not the model's exercise."""
+        found = []
+        if self._lost_for > _BLINK:
+            found.append(
+                f"For {self._lost_for:.1f} s the movement did not fit the model's exercise, as when the person walks "
+                "or the sensor is handled. No repetition was counted there."
+            )
+        rose = self.chair and self.chair.rise
+        if not self.count and not rose and (self._finished or self._now - self._first > _PATIENCE):
+            found.append("Found no repetition. Is the sensor worn, and is the model the one for this exercise?")
+        return found if self._person else []
 
     def update(self, t: float, position: Array, stddev: Array) -> Repetition | None:
-        """Take one sample, shape (joints,). Returns the repetition that it finishes, if any."""
+        """Take one sample, shape (joints,). Returns a repetition that has finished, if there is a new one."""
         tick = (t * _RATE + 0.25) // 1  # the offset keeps round stamps off the periods' edges
-        if tick == self._tick:
+        if -1 <= tick - self._tick <= 0:
             return None
         if not 0 < tick - self._tick < NEW_CLOCK * _RATE:
             self.reset()
-        self._tick = tick
-        return self._step(t, position.tolist(), stddev)
+            self._first = self._now = t
+        elapsed, self._tick, self._now, spread = t - self._now, tick, t, stddev.tolist()
+        if min(spread) > _UNKNOWN:
+            self._lost_for += elapsed
+            if self._tracking:
+                self._lose()
+        else:
+            self._tracking, pose = True, position.tolist()
+            self._take(self._pairing.update(t, pose, spread), final=False)
+            self._probation.review(t, pose, self._released)
+        if not self._released:
+            return None
+        self.count += 1
+        return self._released.popleft()
 
     def extend(self, chunk: Trajectory) -> list[Repetition]:
         """Take many samples. Returns the repetitions that they finish."""
@@ -70,96 +97,60 @@ class RepetitionCounter:
         return [repetition for repetition in found if repetition]
 
     def finish(self) -> list[Repetition]:
-        """At the end of the data: the repetition that is all but complete, if there is one."""
-        if self._phase in (_Phase.HOME, _Phase.OUT) or self._along(self._poses[-1][1]) < -_BACK * self._size:
-            return []
-        if self._two_sided and self._phase is _Phase.BACK:
-            return []
-        repetition = self._close()
-        return [repetition] if repetition else []
+        """At the end of the data: the repetitions that are still owed, with one that is all but complete."""
+        self._take(self._pairing.finish(), final=True)
+        owed, self._released = list(self._released), deque()
+        self.count, self._finished = self.count + len(owed), True
+        return owed
 
-    def _step(self, t: float, pose: list[float], stddev: Array) -> Repetition | None:
-        if not self._poses or (self._phase is not _Phase.HOME and t - self._since > _MEMORY):
-            self._phase, self._home, self._poses = _Phase.HOME, pose, []
-        if len(self._poses) >= _KEPT:
-            del self._poses[1::2]
-        self._poses.append((t, pose))
-        distance = math.dist(pose, self._home)
-        if self._phase is _Phase.HOME:
-            self._wait(t, pose, distance, stddev)
-        elif self._phase is _Phase.BEYOND:
-            return self._close() if self._along(pose) > -0.05 * self._size else None
-        elif distance > self._size:
-            self._reach(pose, distance)
-        elif self._phase is _Phase.BACK:
-            return self._come_back(t, pose, distance)
-        elif distance < 1.5 * _BACK * self._size and self._along(pose) < _BACK * self._size:
-            self._phase, self._nearest, self._marked = _Phase.BACK, pose, t
-            self._lowest = self._mark = distance
-        return None
+    def _lose(self) -> None:
+        """Forget the movement under way, and those that only a lasting track would have cleared."""
+        if self.chair:
+            self.chair.interrupt(keep=self._probation.last is not None)
+        self._pairing, self._probation, self._tracking = Pairing(gauge_for(self._body)), Probation(), False
 
-    def _wait(self, t: float, pose: list[float], distance: float, stddev: Array) -> None:
-        rested = t - self._finished
-        along = self._along(pose) if rested < _MEMORY else 0.0
-        floor, share = (_SMALLEST_AGAIN, _SHARE) if along > 0.5 * distance else (_SMALLEST, _ASIDE)
-        least = max(floor, share * self._last_size if rested < _MEMORY else 0.0)
-        if rested < _FOLLOW and along < -_IN_LINE * distance:
-            self._home = pose
-        elif distance > least and distance**2 > np.linalg.norm(
-            np.subtract(pose, self._home) * stddev  # one sigma along the way
-        ):
-            self._since = t
-            self._reach(pose, distance)
-        elif len(self._poses) > 1:
-            gain = min((t - self._poses[-2][0]) / _DRIFT, 1.0)
-            self._home = [home + gain * (q - home) for q, home in zip(pose, self._home, strict=True)]
-
-    def _reach(self, pose: list[float], distance: float) -> None:
-        self._phase, self._size = _Phase.OUT, distance
-        self._direction = [(q - home) / distance for q, home in zip(pose, self._home, strict=True)]
-
-    def _come_back(self, t: float, pose: list[float], distance: float) -> Repetition | None:
-        level = -distance if self._along(pose) < -_IN_LINE * distance else distance  # negative beyond home
-        if level < self._lowest:
-            self._lowest, self._nearest = level, pose
-        if level < self._mark - 0.01 * self._size:
-            self._mark, self._marked = level, t
-        if level < -0.6 * self._size:
-            self._phase = _Phase.BEYOND
-        elif level > abs(self._lowest) + _SHARE * self._size:  # off again, with no pause
-            return self._close()
-        elif t - self._marked > max(_SETTLE, min(0.05 * (t - self._since), 1.0)):
-            return self._close()
-        return None
-
-    def _close(self) -> Repetition | None:
-        two_sided, home = self._phase is _Phase.BEYOND, np.array(self._home)
-        time, position = (np.array(column) for column in zip(*self._poses, strict=True))
-        self._phase = _Phase.HOME
-        far = time[(np.linalg.norm(position - home, axis=1) > self._size / 2) & (time >= self._since - _TWITCH_TIME)]
-        if self._size < _TWITCH_SIZE and (not len(far) or np.ptp(far) < _TWITCH_TIME):
-            self._poses = self._poses[-1:]
-            return None
-        self.count += 1
-        self._last_size, self._finished, self._two_sided = self._size, time[-1], two_sided
-        if two_sided:
-            self._poses = self._poses[-1:]
-        else:
-            self._home = self._nearest
-            self._poses = [each for each in self._poses if each[0] >= self._marked]
-        self._last = measure(self.count, time, position, home, two_sided, self._last.end if self._last else -math.inf)
-        return self._last
-
-    def _along(self, pose: Sequence[float]) -> float:
-        return sum((q - home) * unit for q, home, unit in zip(pose, self._home, self._direction, strict=True))
+    def _take(self, movement: Movement | None, final: bool) -> None:
+        if self.chair and self._pairing.arrived:
+            self.chair.come_up(self._pairing.so_far())
+        if movement:
+            count = self.count + len(self._released) + len(self._probation.held) + 1
+            done = measure(count, movement, self._ended, self.chair.sit_down(movement) if self.chair else None)
+            if done.duration > _QUICKEST or not self._person:
+                self._probation.held.append(done)
+                self._ended = done.end
+        if self.chair:
+            self.chair.see(self._now, final)
+        if final or not self._person:
+            self._probation.release(self._released)
 
 
-def find_repetitions(trajectory: Trajectory, *, hindsight: bool = False) -> list[Repetition]:
-    """Every repetition of a whole recording. With `hindsight`, the first must hold its own against the next too."""
-    counter = RepetitionCounter()
+class Repetitions(list[Repetition]):
+    """A list, with the `columns` of its rows, `warnings`, and every rise from a chair, even one that has no row."""
+
+    def __init__(self, found: list[Repetition], counter: RepetitionCounter, joints: tuple[str, ...]) -> None:
+        super().__init__(found)
+        self.columns, self.warnings = counter.columns(joints), counter.warnings
+        last = counter.chair.rise if counter.chair else None
+        self.rises = [rise for rise in (*(each.rise for each in found), last) if rise]
+
+    def rows(self) -> list[list[float]]:
+        return [each.row() for each in self]
+
+    def summary(self) -> list[str]:
+        """A line for each rise from a chair, and after them one for their test; nothing for other exercises."""
+        lines = []
+        for test in dict.fromkeys(rise.test for rise in self.rises):
+            rises = [rise for rise in self.rises if rise.test is test]
+            lines += [*(f"{k:2}. {rise.describe()}" for k, rise in enumerate(rises, 1)), test.describe()]
+        return lines
+
+
+def find_repetitions(trajectory: Trajectory, body: Body | None = None, *, hindsight: bool = False) -> Repetitions:
+    """Every repetition of `body`'s joints. With `hindsight`, the first must hold its own against the next too."""
+    counter = RepetitionCounter(body if body and body.names == trajectory.names else None)
     found = counter.extend(trajectory) + counter.finish()
-    if hindsight and len(found) > 1 and found[1].count == 2:
-        if np.linalg.norm(found[0].range) < _SHARE * np.linalg.norm(found[1].range):
+    if hindsight and len(found) > 1 and found[1].count == 2 and not counter.chair:
+        if np.linalg.norm(found[0].range) < FIDGET * np.linalg.norm(found[1].range):
             # Only rows on the first clock have a count equal to their place.
-            return [replace(each, count=i) if each.count == i + 1 else each for i, each in enumerate(found[1:], 1)]
-    return found
+            found = [replace(each, count=i) if each.count == i + 1 else each for i, each in enumerate(found[1:], 1)]
+    return Repetitions(found, counter, trajectory.names)

@@ -1,14 +1,14 @@
 """One repetition, and how it is measured from the poses that it went through."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..data import Array
+from .chair import Rise
+from .pairing import Movement
+from .stroke import measure_stroke
 
-_EDGE = 0.2  # a stroke is timed between this share of its way and 1 minus it, clear of holds and bounces
-_LEAD = math.acos(1 - 2 * _EDGE) / math.pi  # the share of its time in which a half cosine covers _EDGE of its way
 _TIMES = ("start", "end", "duration", "down_time", "up_time")
 
 
@@ -33,10 +33,16 @@ class Repetition(Cycle):
     up_time: float
     peak: Array
     range: Array
+    rise: Rise | None = None  # from a chair
 
     def row(self) -> list[float]:
         """The figures, in the order of `columns`."""
-        return [self.count, *(getattr(self, name) for name in _TIMES), *self.peak.tolist(), *self.range.tolist()]
+        times, chair = (getattr(self, name) for name in _TIMES), self.rise.row() if self.rise else ()
+        return [self.count, *times, *self.peak.tolist(), *self.range.tolist(), *chair]
+
+    def describe(self) -> str:
+        ways = self.rise.describe() if self.rise else f"down {self.down_time:.1f} s, up {self.up_time:.1f} s"
+        return f"Repetition {self.count}: {self.duration:.1f} s\n{ways}"
 
 
 def columns(joints: tuple[str, ...]) -> list[str]:
@@ -44,35 +50,29 @@ def columns(joints: tuple[str, ...]) -> list[str]:
     return ["rep", *_TIMES, *(f"{joint}_{figure}" for figure in ("peak", "range") for joint in joints)]
 
 
-def measure(count: int, time: Array, position: Array, home: Array, two_sided: bool, earliest: float) -> Repetition:
-    """The repetition in poses (samples, joints) that leave `home` and come back; if `two_sided`, from beyond it."""
-    distance = np.linalg.norm(position - home, axis=1)
-    if two_sided:
-        outward = position[np.argmax(distance)] - home
-        distance = (position - home) @ outward / np.linalg.norm(outward)
-        distance *= 1 if np.argmax(distance) < np.argmin(distance) else -1
-    top = int(np.argmax(distance))
-    start, arrival = _stroke(time[: top + 1], distance[: top + 1])
-    end, departure = (-t for t in _stroke(-time[top:][::-1], distance[top:][::-1]))
+def measure(count: int, movement: Movement, earliest: float, rise: Rise | None) -> Repetition:
+    """The repetition in a movement. It starts from `earliest` on."""
+    if rise:
+        back = movement.way_back()
+        start, arrival, departure, end = rise.start, rise.end, back.start, back.end
+    else:
+        start, arrival, departure, end = _ways(movement)
     start = min(max(start, earliest), arrival)
     if arrival > departure:
         arrival = departure = min(max((arrival + departure) / 2, start), end)
-    if two_sided:
-        end = float(time[-1])
-    poses = position[max(int(np.searchsorted(time, start)) - 1, 0) :]
+    poses = movement.position[max(int(np.searchsorted(movement.time, start)) - 1, 0) :]
     peak = poses[np.argmax(abs(poses - poses[0]), axis=0), np.arange(poses.shape[1])]
-    return Repetition(count, start, end, arrival - start, end - departure, peak, np.ptp(poses, axis=0))
+    return Repetition(count, start, end, arrival - start, end - departure, peak, np.ptp(poses, axis=0), rise)
 
 
-def _stroke(time: Array, distance: Array) -> tuple[float, float]:
-    """When the rise to the last sample begins and ends: the ends of a half cosine through two of its crossings."""
-    low, high = distance.min(), distance[-1]
-    if high <= low:
-        return float(time[-1]), float(time[-1])
-    way = (distance - low) / (high - low)
-    below = int(np.flatnonzero(way <= _EDGE)[-1])
-    above = below + int(np.argmax(way[below:] >= 1 - _EDGE))
-    first = np.interp(_EDGE, way[below : below + 2], time[below : below + 2])
-    last = np.interp(1 - _EDGE, way[above - 1 : above + 1], time[above - 1 : above + 1])
-    lead = (last - first) * _LEAD / (1 - 2 * _LEAD)
-    return float(max(first - lead, time[0])), float(last + lead)
+def _ways(movement: Movement) -> tuple[float, float, float, float]:
+    """When the way out and the way back begin and end, by the distance from home in joint space."""
+    time, away = movement.time, movement.position - movement.home
+    distance = np.linalg.norm(away, axis=1)
+    if movement.two_sided:
+        distance = away @ away[np.argmax(distance)] / distance.max()
+        distance *= 1 if np.argmax(distance) < np.argmin(distance) else -1
+    top = int(np.argmax(distance))
+    out = measure_stroke(time[: top + 1], distance[: top + 1], 1)
+    back = measure_stroke(-time[top:][::-1], distance[top:][::-1], 1)  # backwards, so that it ends within the samples
+    return out.start, out.end, -back.end, float(time[-1]) if movement.two_sided else -back.start
