@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..io.output import whole
 from ..io.recording import read_recording
 from ..io.robot_state import completed
-from ..io.trajectory import read_trajectory, write_trajectory
+from ..io.trajectory import write_trajectory
 from ..joints.estimator import Estimator
 from ..joints.parameters import ESTIMATOR_PARAMETERS, estimator_settings
 from ..logs import collected_warnings
@@ -21,7 +21,7 @@ from ..parameters.config_file import read_config
 from ..parameters.settings import Settings
 from ..repetitions.counter import find_repetitions
 from ..scores.measures import compare
-from ..scores.reference import renamed
+from ..scores.reading import Reading
 
 
 class Job(NamedTuple):
@@ -32,6 +32,7 @@ class Job(NamedTuple):
     overrides: Settings
     smooth: bool
     folder: Path  # of the results
+    reading: Reading = Reading()
 
     def settings(self) -> Settings:
         return (read_config(self.config, ESTIMATOR_PARAMETERS) if self.config else {}) | self.overrides
@@ -44,7 +45,9 @@ class Job(NamedTuple):
             file for path in paths for file in (sorted(path.iterdir()) if path.is_dir() else [path]) if file.exists()
         ]
         marks = [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
-        return hashlib.sha256(repr((__version__, sorted(settings.items()), self.smooth, marks)).encode()).hexdigest()
+        read_as = [tuple(self.reading)] if self.reference and self.reading != Reading() else []
+        basis = (__version__, sorted(settings.items()), self.smooth, marks, *read_as)
+        return hashlib.sha256(repr(basis).encode()).hexdigest()
 
 
 def finished_row(job: Job) -> dict[str, Any] | None:
@@ -91,6 +94,8 @@ def _estimate(job: Job, warnings: list[str]) -> dict[str, Any]:
         for name, span in zip(estimate.names, np.ptp(estimate.position, axis=0), strict=True)
     }
     if job.reference:
-        scores = compare(estimate, renamed(read_trajectory(job.reference), estimate.names, ()))
+        reading, prismatic = job.reading, estimator.body.robot.prismatic
+        reference = reading.read(job.reference, estimate.time)
+        scores = compare(estimate, reference, name_map=reading.name_map, offset=reading.offset, prismatic=prismatic)
         row |= {f"{name}_rmsd": score.rmsd for name, score in scores.items() if math.isfinite(score.rmsd)}
     return row

@@ -12,7 +12,9 @@ from ..errors import InputError
 from ..joints.parameters import ESTIMATOR_PARAMETERS
 from ..parameters.settings import check, parse_assignments
 from ..progress import progress
+from ..scores.reading import Reading
 from .options import PATH, config_option, set_option, warn
+from .reference_options import reference_options
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 @config_option
 @set_option
 @click.option("--smooth", is_flag=True, help="Use later samples too.")
+@reference_options
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers see the same files.")
 @click.option("-o", "--output", type=PATH, required=True, metavar="FOLDER", help="For the estimates and summary.csv.")
 def command(
@@ -30,6 +33,7 @@ def command(
     config: Path | None,
     assignments: tuple[str, ...],
     smooth: bool,
+    reading: Reading,
     scheduler: str | None,
     output: Path,
 ) -> None:
@@ -52,10 +56,8 @@ def command(
     if any(path.parent == folder for path in inputs):
         raise InputError(f"The folder {output} holds inputs, which results could replace. Choose another output.")
     folder.mkdir(parents=True, exist_ok=True)
-    jobs = [
-        Job(e.name, e.source, e.reference, e.config or (config and config.absolute()), overrides, smooth, folder)
-        for e in entries
-    ]
+    config = config and config.absolute()
+    jobs = [Job(e.name, e.source, e.reference, e.config or config, overrides, smooth, folder, reading) for e in entries]
     rows = {job.name: row for job in jobs if (row := finished_row(job))}
     skipped, waiting = len(rows), [job for job in jobs if job.name not in rows]
     with _workers(scheduler, len(waiting)) as workers, progress("Recordings", len(waiting)) as advance:

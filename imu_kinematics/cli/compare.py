@@ -10,14 +10,13 @@ import click
 
 from ..errors import InputError
 from ..io.output import check_output
-from ..parameters.declaration import Parameter
-from ..parameters.values import coerce
+from ..scores.reading import Reading
 from .options import PATH, check_report, load_settings, report_option, write_report
+from .reference_options import reference_options
 
 if TYPE_CHECKING:
-    from ..data import Trajectory
     from ..model.body import Body
-    from ..scores.measures import JointScore
+    from ..scores.measures import Comparison
 
 logger = logging.getLogger(__name__)
 
@@ -32,12 +31,7 @@ logger = logging.getLogger(__name__)
     "--config", type=PATH, metavar="FILE", help="The estimate's settings, for prismatic joints and the figure."
 )
 @click.option("--estimate-topic", metavar="NAME", help="The estimate's topic, for a bag that has several.")
-@click.option("--reference-topic", metavar="NAME", help="The reference's topic, for a bag that has several.")
-@click.option(
-    "--map", "name_map", multiple=True, metavar="OURS=[-]THEIRS", help="A joint's name and sign in REFERENCE."
-)
-@click.option("--degrees", is_flag=True, help="REFERENCE is in degrees, and does not say so.")
-@click.option("--offset", metavar="S|auto", help="Seconds to add to REFERENCE's stamps; auto finds them.")
+@reference_options
 @click.option("--window", type=(float, float), metavar="START END", help="Score only this part of ESTIMATE's time.")
 @report_option
 def command(
@@ -48,17 +42,15 @@ def command(
     plot: Path | None,
     config: Path | None,
     estimate_topic: str | None,
-    reference_topic: str | None,
-    name_map: tuple[str, ...],
-    degrees: bool,
-    offset: str | None,
+    reading: Reading,
     window: tuple[float, float] | None,
     report: Path | None,
 ) -> None:
     """Score estimated joints against a reference.
 
     Each is a bag, an OpenSim .mot or .sto file, or a CSV file with t and a column per joint.
-    Joints are matched by name, and the reference is interpolated to the estimate's stamps.
+    Joints are matched by name, and the reference is interpolated to the estimate's stamps. A joint whose encoder has
+    slipped, frozen or reversed is named in a warning.
     """
     if max_rmsd is not None and not 0 <= max_rmsd < math.inf:
         raise InputError(f"--max-rmsd must be a number of degrees, 0 or more, not {max_rmsd}.")
@@ -70,16 +62,17 @@ def command(
 
     from ..io.trajectory import read_trajectory
     from ..scores.measures import compare
-    from ..scores.reference import renamed, shifted, within
     from ..scores.tables import score_table, scores_json
 
-    body = _body(config) if config else None
-    prismatic = body.robot.prismatic if body else set()
+    body, prismatic = _model(config) if config else (None, set())
     estimated = read_trajectory(estimate, topic=estimate_topic, estimated=True)
-    measured = renamed(read_trajectory(reference, topic=reference_topic, degrees=degrees), estimated.names, name_map)
-    measured = shifted(measured, _offset(offset, estimated, measured)) if offset else measured
-    estimated = within(estimated, *window) if window else estimated
-    scores = compare(estimated, measured)
+    measured = reading.read(reference, estimated.time)
+    scores = compare(
+        estimated, measured, name_map=reading.name_map, offset=reading.offset, window=window, prismatic=prismatic
+    )
+    estimated, measured = scores.estimate, scores.reference
+    if reading.offset == "auto":
+        click.echo(f"Found an offset of {scores.offset:.4f} s.", err=True)
     if not any(score.max_error for score in scores.values()) and estimate.samefile(reference):
         logger.warning("This compares %s with itself. Give a reference, or a bag that holds both.", estimate)
     click.echo(json.dumps(scores_json(scores), indent=2) if as_json else score_table(scores, prismatic))
@@ -96,22 +89,16 @@ def command(
         _enforce(max_rmsd, scores, prismatic)
 
 
-def _offset(given: str, estimate: "Trajectory", reference: "Trajectory") -> float:
-    from ..scores.reference import find_offset
-
-    if given != "auto":
-        return coerce(Parameter("--offset", "float", None, "", "s, or auto"), "--offset", given)
-    offset, doubtful = find_offset(estimate, reference)
-    click.echo(f"Found an offset of {offset:.4f} s.", err=True)
-    if doubtful:
-        logger.warning("Another offset, whole repetitions away, fits nearly as well. Check it, or give it.")
-    return offset
-
-
-def _body(config: Path) -> "Body":
+def _model(config: Path) -> "tuple[Body | None, set[str]]":
+    """The body, unless the config leaves its sensor or its start pose to a bag; and the prismatic joints."""
     from ..model.body import load_body
+    from ..model.published import needs_sensor_frame, own_robot
 
-    return load_body(load_settings(config))
+    settings = load_settings(config)
+    if (needs_sensor_frame(settings) or settings["start_pose"] == "encoders") and (robot := own_robot(settings)):
+        return None, robot.prismatic
+    body = load_body(settings)
+    return body, body.robot.prismatic
 
 
 def _preset_with(names: tuple[str, ...]) -> "Body | None":
@@ -125,7 +112,7 @@ def _preset_with(names: tuple[str, ...]) -> "Body | None":
     return None
 
 
-def _enforce(max_rmsd: float, scores: "dict[str, JointScore]", prismatic: set[str]) -> None:
+def _enforce(max_rmsd: float, scores: "Comparison", prismatic: set[str]) -> None:
     """Exit with status 1 if an angle's RMSD is above the limit."""
     sliding = [name for name in scores if name in prismatic]
     if sliding:

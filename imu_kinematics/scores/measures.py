@@ -1,133 +1,150 @@
 """How well an estimate follows its reference."""
 
 import logging
-import math
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
 from ..data import Array, Trajectory
 from ..errors import InputError
-from .alignment import aligned, no_shared_joint, no_shared_time, samples_of, wrap
+from . import findings
+from .alarm import TICK, Alarm, EncoderWatch, Pair
+from .alignment import SLOW, aligned, no_shared_joint, no_shared_time, samples_of, stddev_at
+from .reference import find_offset, parse_name_map, renamed, shifted, within
+from .running import JointScore, RunningScore
 
 logger = logging.getLogger(__name__)
 
-_BLOCK = 256
-_STILL = 1e-9
-"""A signal whose range is below this, in rad or m, has not moved."""
+_FEWEST, _SHORTEST = 10, 1.0  # pairs and s, below which a score is chance
+_LEAST_SHARE = 0.1  # of the shorter side's duration; a smaller overlap comes from clocks that differ
+
+_Pairs = Mapping[str, tuple[Array, Array, Array]]
 
 
-@dataclass(frozen=True)
-class JointScore:
-    """One joint's scores in rad or m, with e = estimate - reference wrapped to [-pi, pi).
+@dataclass(frozen=True, eq=False)
+class Comparison(Mapping[str, JointScore]):
+    """What `compare` found. It is a mapping from each scored joint's name to its `JointScore`.
 
     Attributes:
-        rmsd: sqrt(mean(e^2)).
-        nrms: `rmsd` as a fraction of the reference's range. NaN when the reference is still.
-        r: Pearson's correlation. NaN when either signal is still.
-        bias: mean(e).
-        max_error: max(|e|).
-        rom_error: The estimate's range of motion minus the reference's.
-        samples: The number of matched pairs.
+        joints: That mapping, as a dict.
+        alarms: For each joint that has a `disagrees_from`, whether its encoder slipped, froze or reversed.
+        misread: Signs that the reference is in another unit or has another sign, as sentences.
+        warnings: Those, the alarms, and whatever else the user should know.
+        offset: What was added to the reference's stamps, s.
+        estimate: The part of the estimate that is in the window.
+        reference: The reference with the estimate's names, signs and clock.
     """
 
-    rmsd: float
-    nrms: float
-    r: float
-    bias: float
-    max_error: float
-    rom_error: float
-    samples: int
+    joints: dict[str, JointScore]
+    alarms: dict[str, Alarm]
+    misread: list[str]
+    warnings: list[str]
+    offset: float
+    estimate: Trajectory = field(repr=False)
+    reference: Trajectory = field(repr=False)
+
+    def __getitem__(self, name: str) -> JointScore:
+        return self.joints[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.joints)
+
+    def __len__(self) -> int:
+        return len(self.joints)
 
 
-class RunningScore:
-    """One joint's scores in constant memory.
+def compare(
+    estimate: Trajectory,
+    reference: Trajectory,
+    *,
+    name_map: Sequence[str] = (),
+    offset: float | Literal["auto"] = 0.0,
+    window: tuple[float, float] | None = None,
+    prismatic: Collection[str] = (),
+) -> Comparison:
+    """Score every joint that both hold, and look for failed encoders. The result's warnings are logged too.
 
-    It keeps the means, co-moments and extremes of (estimate, reference, error), and merges blocks into them by Chan's
-    pairwise update, which loses no precision over long runs.
+    Args:
+        estimate: Without `stddev`, it raises no alarm.
+        reference: In radians, metres and seconds.
+        name_map: Entries `estimated=reference`, or `estimated=-reference` for the other sign.
+        offset: Seconds to add to the reference's stamps. `auto` takes the best correlation.
+        window: The start and end of the part of the estimate that is scored, s.
+        prismatic: The joints that warnings give in millimetres.
+
+    Raises:
+        InputError: The two share no joint, or too few samples.
     """
-
-    def __init__(self) -> None:
-        self._waiting: list[tuple[float, float]] = []
-        self._count = 0
-        self._mean = np.zeros(3)
-        self._comoment = np.zeros((3, 3))
-        self._low = np.full(3, np.inf)
-        self._high = np.full(3, -np.inf)
-        self._last_reference = 0.0
-
-    def add(self, estimate: float, reference: float) -> None:
-        """Count one finite pair."""
-        self._waiting.append((estimate, reference))
-        if len(self._waiting) == _BLOCK:
-            self._merge_waiting()
-
-    def extend(self, estimate: Array, reference: Array) -> None:
-        """Count one or more finite pairs, in the order of time."""
-        self._merge_waiting()
-        reference = np.unwrap(np.append(self._last_reference, reference))[1:]
-        error = wrap(estimate - reference)
-        block = np.array([reference + error, reference, error])
-        size, mean = len(error), block.mean(axis=1)
-        centred, shift, total = block - mean[:, None], mean - self._mean, self._count + size
-        self._comoment += centred @ centred.T + np.outer(shift, shift) * (self._count * size / total)
-        self._mean += shift * (size / total)
-        self._low, self._high = np.minimum(self._low, block.min(axis=1)), np.maximum(self._high, block.max(axis=1))
-        self._count, self._last_reference = total, reference[-1]
-
-    def score(self) -> JointScore:
-        """The scores so far, after at least one pair."""
-        self._merge_waiting()
-        moments, bias = self._comoment.tolist(), float(self._mean[2])
-        estimate_range, reference_range, _ = (self._high - self._low).tolist()
-        rmsd = math.sqrt(moments[2][2] / self._count + bias**2)
-        both_move = min(estimate_range, reference_range) > _STILL
-        return JointScore(
-            rmsd=rmsd,
-            nrms=rmsd / reference_range if reference_range > _STILL else math.nan,
-            r=moments[0][1] / math.sqrt(moments[0][0] * moments[1][1]) if both_move else math.nan,
-            bias=bias,
-            max_error=float(max(-self._low[2], self._high[2])),
-            rom_error=estimate_range - reference_range,
-            samples=self._count,
-        )
-
-    def _merge_waiting(self) -> None:
-        if self._waiting:
-            pairs, self._waiting = np.array(self._waiting), []
-            self.extend(pairs[:, 0], pairs[:, 1])
+    reference, warnings = renamed(reference, estimate.names, name_map), []
+    if offset == "auto":
+        offset, doubtful = find_offset(estimate, reference)
+        warnings += ["Another offset, whole repetitions away, fits nearly as well. Check it, or give it."] * doubtful
+    reference, estimate = shifted(reference, offset), within(estimate, *window) if window else estimate
+    pairs, running = _paired(estimate, reference), defaultdict[str, RunningScore](RunningScore)
+    for name, (_, estimated, measured) in pairs.items():
+        running[name].extend(estimated, measured)
+    wrong_unit = findings.wrong_angle_unit(estimate, reference, pairs)
+    watch = _watched(estimate, {} if wrong_unit else pairs)
+    alarms, misread = watch.alarms(), wrong_unit or findings.opposite_signs(running, parse_name_map(name_map))
+    warnings += _left_out(estimate, reference, pairs) + misread + findings.doubts(watch, prismatic)
+    warnings += [findings.describe(name, alarm, prismatic) for name, alarm in alarms.items()]
+    for warning in warnings:
+        logger.warning(warning)
+    return Comparison(with_alarms(running, alarms), alarms, misread, warnings, offset, estimate, reference)
 
 
-def compare(estimate: Trajectory, reference: Trajectory) -> dict[str, JointScore]:
-    """Score every joint that both hold, at the estimate's stamps, and warn about what could not be scored."""
+def with_alarms(running: Mapping[str, RunningScore], alarms: Mapping[str, Alarm]) -> dict[str, JointScore]:
+    since = {name: alarm.since for name, alarm in alarms.items()}
+    return {name: replace(joint.score(), disagrees_from=since.get(name)) for name, joint in running.items()}
+
+
+def _paired(estimate: Trajectory, reference: Trajectory) -> _Pairs:
+    """The pairs of each joint that has enough of them."""
     names = [name for name in estimate.names if name in reference.names]
     if not names:
         raise InputError(no_shared_joint(estimate.names, reference.names))
-    scores = {}
-    for name in names:
-        _, estimated, measured = aligned(estimate, reference, name)
-        if len(measured):
-            running = RunningScore()
-            running.extend(estimated, measured)
-            scores[name] = running.score()
-    if not scores:
-        raise InputError(no_shared_time(*(samples_of(side, names[0])[0] for side in (estimate, reference))))
-    _warn(estimate, reference, scores)
-    return scores
+    pairs = {name: aligned(estimate, reference, name) for name in names}
+    stamps = {name: [samples_of(side, name)[0] for side in (estimate, reference)] for name in names}
+    if enough := {name: pair for name, pair in pairs.items() if _enough(pair[0], len(estimate), *stamps[name])}:
+        return enough
+    name = max(names, key=lambda name: len(pairs[name][0]))
+    raise InputError(no_shared_time(*stamps[name], paired=len(pairs[name][0])))
 
 
-def _warn(estimate: Trajectory, reference: Trajectory, scores: dict[str, JointScore]) -> None:
-    unscored = [name for name in estimate.names if name not in scores]
-    if unscored:
-        logger.warning("No reference for %s: not scored.", ", ".join(unscored))
-    fewest = min(score.samples for score in scores.values())
-    if fewest < 0.99 * len(estimate):
-        logger.warning(
-            "Only %d of the estimate's %d samples are scored. The others have no value, are out of order, come before "
-            "a jump of the clock, or have no reference around them.",
-            fewest,
-            len(estimate),
-        )
-    for name in scores:
-        if np.ptp(samples_of(reference, name)[1]) > 2.1 * math.pi > np.ptp(samples_of(estimate, name)[1]):
-            logger.warning("The reference for %s spans more than a turn. If it is in degrees, add --degrees.", name)
+def _enough(paired: Array, rows: int, ours: Array, theirs: Array) -> bool:
+    """A few pairs will do only where they are most of a short estimate."""
+    if len(paired) < min(rows, 2) or not len(paired):
+        return False
+    span = np.ptp(paired)
+    many = len(paired) >= _FEWEST and span >= max(_SHORTEST, _LEAST_SHARE * min(np.ptp(ours), np.ptp(theirs)))
+    return bool(many or span >= 0.5 * np.ptp(ours))
+
+
+def _watched(estimate: Trajectory, pairs: _Pairs) -> EncoderWatch:
+    """A watch that has seen the pairs as it would have live."""
+    rows, watch = defaultdict(list), EncoderWatch()
+    for name, (time, *positions) in pairs.items():
+        due = np.unique(time // TICK, return_index=True)[1]
+        for t, *values in np.array([time, *positions, stddev_at(estimate, name, time)])[:, due].T.tolist():
+            rows[t].append(Pair(name, *values))
+    for t in sorted(rows):
+        watch.add(t, rows[t])
+    return watch
+
+
+def _left_out(estimate: Trajectory, reference: Trajectory, pairs: _Pairs) -> list[str]:
+    unscored, fewest = [name for name in estimate.names if name not in pairs], min(len(p[0]) for p in pairs.values())
+    said = [f"No reference for {', '.join(unscored)}: not scored."] if unscored else []
+    if fewest >= 0.99 * len(estimate):
+        return said
+    steps = [np.diff(samples_of(reference, name)[0]) for name in pairs]
+    if (step := max(float(np.median(each)) for each in steps)) > SLOW:
+        return said + findings.slow_reference(step)
+    return [
+        *said,
+        f"Only {fewest} of the estimate's {len(estimate)} samples are scored. The others have no value, are out of "
+        "order, come before a jump of the clock, or have no reference around them.",
+    ]

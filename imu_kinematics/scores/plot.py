@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Collection
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from matplotlib.figure import Figure
 
 from ..data import Array, Trajectory
 from ..io.output import whole
-from .alignment import MAX_GAP, aligned, samples_of, wrap
+from .alignment import MAX_GAP, aligned, stddev_at, wrap
 from .tables import display_unit
 
 ESTIMATE, _REFERENCE = "#0072b2", "#222222"
@@ -42,7 +41,7 @@ def comparison_figure(estimate: Trajectory, reference: Trajectory, prismatic: Co
         _line(left, time - start, estimated, color=ESTIMATE, label="estimate")
         _line(right, time - start, error, color=ESTIMATE)
         right.axhline(0.0, color=_REFERENCE, linewidth=0.6)
-        spread = 2 * scale * _stddev(estimate, name, time)
+        spread = 2 * scale * stddev_at(estimate, name, time)
         draw_band(left, time - start, estimated, spread)
         draw_band(right, time - start, np.zeros_like(time), spread)
         draw_label(left, name, unit)
@@ -51,15 +50,6 @@ def comparison_figure(estimate: Trajectory, reference: Trajectory, prismatic: Co
         axes.set_xlabel("time (s)" if abs(start) < 5e-4 else f"time since {start:.3f} (s)")
     grid[0, 0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=3, frameon=False, borderpad=0, fontsize="small")
     return figure
-
-
-def _stddev(estimate: Trajectory, name: str, time: Array) -> Array:
-    """A joint's standard deviation at the given times; NaN if the estimate states none."""
-    if estimate.stddev is not None:
-        known, stddev = samples_of(replace(estimate, position=estimate.stddev), name)
-        if len(known):
-            return np.interp(time, known, stddev)
-    return np.full_like(time, np.nan)
 
 
 def _line(axes: Axes, time: Array, values: Array, **style: Any) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from .measures import JointScore
+from .running import JointScore
 
 FORMAT_VERSION = 1
 
@@ -27,7 +27,9 @@ def score_table(scores: Mapping[str, JointScore], prismatic: Collection[str] = (
 def scores_json(scores: Mapping[str, JointScore]) -> dict[str, Any]:
     """The scores by joint in SI units, with None for an undefined one."""
     joints = {
-        name: {key: value if math.isfinite(value) else None for key, value in asdict(score).items()}
+        name: {
+            key: None if value is None or not math.isfinite(value) else value for key, value in asdict(score).items()
+        }
         for name, score in scores.items()
     }
     return {"format_version": FORMAT_VERSION, "joints": joints}

@@ -8,7 +8,7 @@ from matplotlib.image import imread
 
 from imu_kinematics.data import Trajectory
 from imu_kinematics.errors import InputError
-from imu_kinematics.scores import matching
+from imu_kinematics.scores import track
 from imu_kinematics.scores.alignment import wrap
 from imu_kinematics.scores.matching import Matcher
 from imu_kinematics.scores.measures import compare
@@ -28,7 +28,7 @@ def test_scores_follow_their_formulas():
     error = estimate - WAVE
     rmsd, r = np.sqrt(np.mean(error**2)), np.corrcoef(estimate, WAVE)[0, 1]
     expected = (rmsd, rmsd / np.ptp(WAVE), r, error.mean(), abs(error).max(), np.ptp(estimate) - np.ptp(WAVE), 1000)
-    assert astuple(compare(joint(estimate), joint(WAVE))["knee"]) == pytest.approx(expected)
+    assert astuple(compare(joint(estimate), joint(WAVE))["knee"])[:-1] == pytest.approx(expected)
 
 
 def test_whole_turns_are_no_error():
@@ -50,7 +50,7 @@ def test_a_reference_in_degrees_is_questioned(caplog):
 @pytest.mark.parametrize(
     ("reference", "message"),
     [
-        (joint(WAVE, name="Knee"), "estimate has: knee. The reference has: Knee"),
+        (joint(WAVE, name="hip"), "estimate has: knee. The reference has: hip"),
         (joint(WAVE, TIME + 50), "0.000 to 9.990 s, the reference 50.000 to 59.990 s"),
     ],
 )
@@ -85,8 +85,8 @@ def test_live_scores_equal_offline_ones_however_messages_arrive(delay):
 
 def test_an_estimate_waits_for_the_reference_to_pass_it():
     matcher = Matcher()
-    assert matcher.add_reference(1.0, "ab", [0.0, 1.0]) == matcher.add_estimate(1.25, "ba", [2.0, 0.5]) == []
-    assert matcher.add_reference(2.0, "ab", [1.0, 1.0]) == [(1.25, ("b", "a"), (2.0, 0.5), (1.0, 0.25))]
+    assert matcher.add_reference(1.0, "ab", [0.0, 1.0]) == matcher.add_estimate(1.03125, "ba", [2.0, 0.5]) == []
+    assert matcher.add_reference(1.125, "ab", [1.0, 1.0]) == [(1.03125, ("b", "a"), (2.0, 0.5), (1.0, 0.25))]
 
 
 @pytest.mark.parametrize("restart", [0.0, 1e9])
@@ -102,7 +102,7 @@ def test_a_jump_of_the_clock_starts_the_scores_anew(restart):
 
 
 def test_memory_is_bounded(monkeypatch):
-    monkeypatch.setattr(matching, "HISTORY", 100)
+    monkeypatch.setattr(track, "HISTORY", 100)
     matcher = Matcher()
     tracemalloc.start()
     for step in range(10_000):
