@@ -14,6 +14,7 @@ from .gauges import FIDGET, Hips, gauge_for
 from .pairing import Movement, Pairing
 from .probation import Probation
 from .result import Repetition, columns, measure
+from .summary import Repetitions
 
 _RATE = 50.0  # Hz; only the first sample of each period is looked at
 _UNKNOWN = 0.45  # rad; with this deviation in every joint the estimate is lost, and shows only its prior
@@ -33,9 +34,13 @@ class RepetitionCounter:
         self.reset()
 
     def reset(self) -> None:
+        self._lost_for, self._any = 0.0, False
+        self._restart()
+
+    def _restart(self) -> None:
         self.count = 0
         self._tick = self._ended = -math.inf
-        self._first = self._now = self._lost_for = 0.0
+        self._first = self._now = 0.0
         self._released: deque[Repetition] = deque()
         self._tracking = self._finished = False
         gauge = gauge_for(self._body)
@@ -48,10 +53,10 @@ class RepetitionCounter:
 
     @property
     def figures(self) -> dict[str, float]:
-        """The count, and what is known of the latest sit-to-stand test."""
+        """What is known of the latest sit-to-stand test."""
         test = self.chair.test if self.chair and self.count else None
         results = {name: getattr(test, name) for name in ("stands", *TEST_COLUMNS)} if test else {}
-        return {"repetitions": self.count} | {name: value for name, value in results.items() if not math.isnan(value)}
+        return {name: value for name, value in results.items() if not math.isnan(value)}
 
     @property
     def warnings(self) -> list[str]:
@@ -63,7 +68,7 @@ class RepetitionCounter:
                 "or the sensor is handled. No repetition was counted there."
             )
         rose = self.chair and self.chair.rise
-        if not self.count and not rose and (self._finished or self._now - self._first > _PATIENCE):
+        if not (self._any or self.count or rose) and (self._finished or self._now - self._first > _PATIENCE):
             found.append("Found no repetition. Is the sensor worn, and is the model the one for this exercise?")
         return found if self._person else []
 
@@ -73,7 +78,7 @@ class RepetitionCounter:
         if -1 <= tick - self._tick <= 0:
             return None
         if not 0 < tick - self._tick < NEW_CLOCK * _RATE:
-            self.reset()
+            self._restart()
             self._first = self._now = t
         elapsed, self._tick, self._now, spread = t - self._now, tick, t, stddev.tolist()
         if min(spread) > _UNKNOWN:
@@ -86,7 +91,7 @@ class RepetitionCounter:
             self._probation.review(t, pose, self._released)
         if not self._released:
             return None
-        self.count += 1
+        self.count, self._any = self.count + 1, True
         return self._released.popleft()
 
     def extend(self, chunk: Trajectory) -> list[Repetition]:
@@ -124,27 +129,6 @@ class RepetitionCounter:
             self._probation.release(self._released)
 
 
-class Repetitions(list[Repetition]):
-    """A list, with the `columns` of its rows, `warnings`, and every rise from a chair, even one that has no row."""
-
-    def __init__(self, found: list[Repetition], counter: RepetitionCounter, joints: tuple[str, ...]) -> None:
-        super().__init__(found)
-        self.columns, self.warnings = counter.columns(joints), counter.warnings
-        last = counter.chair.rise if counter.chair else None
-        self.rises = [rise for rise in (*(each.rise for each in found), last) if rise]
-
-    def rows(self) -> list[list[float]]:
-        return [each.row() for each in self]
-
-    def summary(self) -> list[str]:
-        """A line for each rise from a chair, and after them one for their test; nothing for other exercises."""
-        lines = []
-        for test in dict.fromkeys(rise.test for rise in self.rises):
-            rises = [rise for rise in self.rises if rise.test is test]
-            lines += [*(f"{k:2}. {rise.describe()}" for k, rise in enumerate(rises, 1)), test.describe()]
-        return lines
-
-
 def find_repetitions(trajectory: Trajectory, body: Body | None = None, *, hindsight: bool = False) -> Repetitions:
     """Every repetition of `body`'s joints. With `hindsight`, the first must hold its own against the next too."""
     counter = RepetitionCounter(body if body and body.names == trajectory.names else None)
@@ -153,4 +137,5 @@ def find_repetitions(trajectory: Trajectory, body: Body | None = None, *, hindsi
         if np.linalg.norm(found[0].range) < FIDGET * np.linalg.norm(found[1].range):
             # Only rows on the first clock have a count equal to their place.
             found = [replace(each, count=i) if each.count == i + 1 else each for i, each in enumerate(found[1:], 1)]
-    return Repetitions(found, counter, trajectory.names)
+    last = counter.chair.rise if counter.chair else None
+    return Repetitions(found, counter.columns(trajectory.names), counter.warnings, counter.figures, last)
