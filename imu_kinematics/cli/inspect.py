@@ -16,7 +16,7 @@ from .options import Input, input_options
 def command(given: Input, as_json: bool) -> None:
     """Show what a recording holds, what is wrong with it, and what to set.
 
-    Figures are in SI units. Of the settings, only accel_unit, gyro_unit and rate matter here.
+    Figures are in SI units. Of the settings, only accel_unit, accel_sign, gyro_unit and rate matter here.
     """
     from ..io.inspection import inspection
 
@@ -28,9 +28,11 @@ def command(given: Input, as_json: bool) -> None:
         click.echo(json.dumps({"format_version": 1, **found}, indent=2))
         return
     for name, value in found.items():
-        if name != "warnings":
+        if name not in ("warnings", "notes"):
             click.echo(f"{name:16}{_shown(value)}")
     click.echo("\n" + ("\n".join(f"Warning: {warning}" for warning in found["warnings"]) or "Nothing is wrong."))
+    for note in found["notes"]:
+        click.echo(f"Note: {note}")
 
 
 def _shown(value: Any) -> str:

@@ -40,6 +40,8 @@ def command(given: Input, smooth: bool, report: Path | None, output: Path) -> No
     recording, estimator = given.recording(settings), TiltEstimator(settings)
     attitude = estimator.run(recording, smooth=smooth)
     warn(estimator.warnings)
+    for note in estimator.notes:
+        click.echo(f"Note: {note}", err=True)
     values = np.hstack([attitude.quaternion, tilt_angles(attitude.quaternion)])
     write_table(output, attitude.time, [*QUATERNION, *ANGLES], values)
     if report:

@@ -11,18 +11,19 @@ from .imu_table import Source
 
 
 def inspection(source: Source, settings: Settings, warnings: list[str]) -> dict[str, Any]:
-    """Figures by name, and `warnings`: those given, and those of the screening."""
+    """Figures by name; `warnings`: those given, and those of the screening; and `notes`."""
     inspector, faults = Stream(settings), []
     try:
         inspector.screened(source.recording)
     except InputError as error:
         faults.append(str(error))
     sizes = np.linalg.norm(source.recording.accel.clip(-1e9, 1e9), axis=1) * inspector.scales(source.recording)[0]
-    sizes = sizes[np.isfinite(sizes)]
+    sizes = abs(sizes[np.isfinite(sizes)])
     return {
         "source": source.description,
         "samples": len(source.recording),
         "accel_norm": float(np.median(sizes)) if len(sizes) else None,
         **inspector.figures,
         "warnings": [*warnings, *faults, *(w for w in inspector.warnings if w not in "".join(faults))],
+        "notes": inspector.notes,
     }

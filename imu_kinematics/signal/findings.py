@@ -5,12 +5,12 @@ from typing import Any
 
 from .readings import FROZEN
 from .screening import JUMP, VERDICTS, Screen
-from .survey import ENOUGH_TURNING, FIRST_ACCEL, FIRST_SAMPLES, REST_GYRO
+from .survey import FIRST_ACCEL, FIRST_SAMPLES, REST_GYRO
 
 _SLOWEST = 19.0  # Hz
 _COUNTED = {
     "restarts": "The clock started again {} time(s); each time the estimate restarted.",
-    "non_finite": "Left out {} sample(s) with a value that is not finite.",
+    "non_finite": "Left out {} sample(s) with a value that is not finite, or is beyond any sensor.",
     "all_zero": "Left out {} sample(s) in which all six values are zero.",
     "out_of_order": "Left out {} sample(s) whose stamp repeats or goes backwards.",
     "stamp_jumps": f"Left out {{}} sample(s) whose stamp is more than {JUMP} s from the one before.",
@@ -29,7 +29,7 @@ def counts(screen: Screen) -> dict[str, int]:
 
 def figures(screen: Screen) -> dict[str, Any]:
     """In SI units; None where the samples do not tell. Noise is per sample and axis, and like bias is taken at rest."""
-    s, vectors = screen.survey
+    s, vectors, _ = screen.survey
     first, freedom = vectors[FIRST_ACCEL : FIRST_ACCEL + 3], 3 * int(s.rest_changes or s.rest_samples)
     axis = int(abs(first).argmax())
     return {
@@ -72,23 +72,3 @@ def warnings(screen: Screen) -> list[str]:
     if s.steps >= FIRST_SAMPLES and 1.0 / s.usual < _SLOWEST:
         found.append(f"The rate is only {1 / s.usual:.1f} Hz. Record at 25 Hz or more, or set `rate` if this is wrong.")
     return found
-
-
-def unit_fault(screen: Screen, accel_known: bool, gyro_known: bool) -> str | None:
-    """Why the samples cannot be specific force and angular velocity in SI units, if they cannot."""
-    s = screen.survey.figures
-    size = s.first_norm / FIRST_SAMPLES
-    if s.samples >= FIRST_SAMPLES and not 4.0 < size < 40.0:
-        found = f"The acceleration at the start is {size:.3g} in size, where gravity alone gives 9.81 m/s^2."
-        raw = "If the driver has removed gravity, use its raw topic or export."
-        if size < 0.5 or (accel_known and size < 4.0):
-            return f"{found} There is no gravity in it. {raw}"
-        if size < 4.0:
-            return f"{found} If it is in g, set accel_unit=g. {raw}"
-        return f"{found} Check accel_unit (mg reads about 1000), or convert raw counts to m/s^2."
-    if not gyro_known and s.turned >= ENOUGH_TURNING and s.seen_to_turn < s.turned / 12.0:
-        return (
-            "The gyroscope reports far more turning than gravity shows, as if it were in deg/s. Set gyro_unit=deg/s; "
-            "or gyro_unit=rad/s if you are sure."
-        )
-    return None

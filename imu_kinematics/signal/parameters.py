@@ -14,5 +14,8 @@ STREAM_PARAMETERS = (
     Parameter(
         "gyro_unit", "str", None, "Of a source that states none; SI, if that is plausible.", choices=(*GYRO_UNITS,)
     ),
+    Parameter(
+        "accel_sign", "int", 1, "-1 for a source that reads -9.81 m/s^2 upwards at rest, as iPhones do.", "", (-1, 1)
+    ),
     Parameter("rate", "float", None, "Take samples as evenly spaced, whatever their stamps.", "Hz", (2.0, 1e5)),
 )

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..data import Array
-from ..geometry import Vector, dot, row, vector
+from ..geometry import Vector, dot, norm, row, vector
 from ..jit import kernel
 from ..structs import Struct, struct
 from .clock import Clock, admits_tie, new_clock, start_clock, tick
@@ -41,6 +41,8 @@ def new_screen(rate: float | None, least_spike: tuple[float, float]) -> Screen:
         origin=math.nan,
         ticks=0,
         clipped=0,
+        oversized=0,  # samples left out as beyond any sensor, and the size of the last one's acceleration
+        oversize=0.0,
     )
     return Screen(state, np.zeros(len(VERDICTS), np.int64), new_clock(), new_readings(least_spike), new_survey())
 
@@ -72,6 +74,8 @@ def _judge(screen: Screen, stamp: float, accel: Vector, gyro: Vector, fresh: boo
     step = stamp - state.last
     if not (math.isfinite(stamp) and size < _CEILING**2):
         verdict = NON_FINITE
+        if _CEILING**2 <= size < math.inf:
+            state.oversized, state.oversize = state.oversized + 1, norm(accel)
     elif size == 0.0:
         verdict = ALL_ZERO
     else:

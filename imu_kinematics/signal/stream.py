@@ -8,7 +8,7 @@ import numpy as np
 from ..data import GRAVITY, Array, Recording
 from ..errors import InputError
 from ..parameters.settings import Settings
-from . import findings
+from . import causes, findings
 from .parameters import ACCEL_UNITS, GYRO_UNITS
 from .screening import RESTART, new_screen, screen_samples
 
@@ -29,7 +29,9 @@ class Stream:
     _LEAST_SPIKE = (5.0, 1.0)  # m/s^2 and rad/s from one sample to the next
 
     def __init__(self, settings: Settings) -> None:
-        self.settings = settings
+        self.settings, self._sign = settings, settings.get("accel_sign", 1)
+        if not self._sign:
+            raise InputError("Parameter 'accel_sign' must be 1 or -1, not 0.")
         self._start_screening()
 
     @property
@@ -45,7 +47,12 @@ class Stream:
     @property
     def warnings(self) -> list[str]:
         """What is wrong with the samples since the last reset."""
-        return findings.warnings(self._screen)
+        return causes.disagreements(self._screen) + findings.warnings(self._screen)
+
+    @property
+    def notes(self) -> list[str]:
+        """What may be wrong, though the samples cannot tell."""
+        return causes.notes(self._screen) if self._sign > 0 else []
 
     def reset(self) -> None:
         """Forget all samples."""
@@ -62,7 +69,7 @@ class Stream:
     def scales(self, samples: Recording) -> tuple[float, float]:
         """The factors that bring their acceleration and angular velocity to SI."""
         accel, gyro = ACCEL_UNITS.get(self.settings["accel_unit"], 1.0), GYRO_UNITS.get(self.settings["gyro_unit"], 1.0)
-        return 1.0 if samples.stated_si[0] else accel, 1.0 if samples.stated_si[1] else gyro
+        return self._sign * (1.0 if samples.stated_si[0] else accel), 1.0 if samples.stated_si[1] else gyro
 
     def screened(self, recording: Recording) -> list[Recording]:
         """A whole recording as a method would be given it: a stretch for each clock."""
@@ -102,7 +109,7 @@ class Stream:
             given.stated_si[0] or self.settings["accel_unit"],
             given.stated_si[1] or self.settings["gyro_unit"],
         )
-        if fault := findings.unit_fault(self._screen, bool(accel), bool(gyro)):
+        if fault := causes.unit_fault(self._screen, bool(accel), bool(gyro)):
             raise InputError(fault)
         self._unchecked = 0
 

@@ -1,4 +1,4 @@
-"""Running figures about the samples that are used: their timing, their rests, and whether their units are plausible."""
+"""Running figures about the samples that are used: their timing, their rests, and whether the sensors agree."""
 
 import math
 from typing import NamedTuple
@@ -6,30 +6,30 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data import Array
-from ..geometry import ZERO, Vector, add, cross, dot, norm, scale, store, subtract, vector
+from ..geometry import ZERO, Vector, add, dot, norm, scale, store, subtract, vector
 from ..jit import kernel
 from ..structs import Struct, struct
+from .agreement import Agreement, compare_window, new_agreement, note_break
 
 FIRST_SAMPLES = 10  # from which the size of gravity is judged
-ENOUGH_TURNING = 3.0  # rad, from which the gyroscope's unit is
 GAP = 0.15  # s; and three usual steps
 _WINDOW, _SHORTEST_REST = 0.1, 0.5  # s
 _QUIET_ACCEL, _QUIET_GYRO = 0.05, 0.06  # m/s^2 from one window's mean to the next, beyond noise; rad/s
 _STEADY = 0.002  # rad/s from one window's mean to the next, beyond noise
-_TURNING = 0.15  # rad/s, more than any bias
 ACCEL_SUM, GYRO_SUM, LAST_ACCEL, LAST_GYRO, FIRST_ACCEL, REST_GYRO = range(0, 18, 3)
 
 
 class Survey(NamedTuple):
     figures: Struct
     vectors: Array  # (18,) six vectors
+    agreement: Agreement
 
 
 def new_survey() -> Survey:
     counts = "samples steps gaps window_samples window_changes rest_samples rest_changes rests".split()
     sums = "first_norm duration jitter usual longest_gap window accel_squares gyro_squares quiet rest_time".split()
-    sums += "accel_noise gyro_noise turned seen_to_turn".split()
-    return Survey(struct(**dict.fromkeys(counts, 0), **dict.fromkeys(sums, 0.0)), np.zeros(18))
+    sums += "accel_noise gyro_noise".split()
+    return Survey(struct(**dict.fromkeys(counts, 0), **dict.fromkeys(sums, 0.0)), np.zeros(18), new_agreement())
 
 
 @kernel
@@ -44,14 +44,13 @@ def _time_step(s: Struct, dt: float, stamp_step: float) -> None:
 
 
 @kernel
-def _close_window(s: Struct, vectors: Array) -> None:
+def _close_window(survey: Survey) -> None:
+    s, vectors, agreement = survey
     n = s.window_samples
     accel, gyro = scale(1.0 / n, vector(vectors, ACCEL_SUM)), scale(1.0 / n, vector(vectors, GYRO_SUM))
     accel_scatter, gyro_scatter = 0.5 * s.accel_squares, 0.5 * s.gyro_squares
-    change, size = norm(subtract(accel, vector(vectors, LAST_ACCEL))), norm(accel) + 1e-9
-    tilting = norm(cross(gyro, accel)) / size
-    if tilting > _TURNING and s.turned < ENOUGH_TURNING and s.samples > n:
-        s.turned, s.seen_to_turn = s.turned + min(tilting * s.window, 1.0), s.seen_to_turn + change / size
+    compare_window(agreement, s.window, accel, gyro)
+    change = norm(subtract(accel, vector(vectors, LAST_ACCEL)))
     fresh = max(s.window_changes, 1)
     steady = norm(subtract(gyro, vector(vectors, LAST_GYRO))) < _STEADY + 4.0 * math.sqrt(gyro_scatter) / fresh
     if steady and change < _QUIET_ACCEL + 4.0 * math.sqrt(accel_scatter) / fresh and norm(gyro) < _QUIET_GYRO:
@@ -76,7 +75,7 @@ def survey_sample(
     survey: Survey, dt: float, stamp_step: float, accel: Vector, gyro: Vector, last: Array, fresh: bool
 ) -> None:
     """A sample taken `dt` after the `last`; NaN for the first on a clock. Noise is from their difference, if any."""
-    s, vectors = survey
+    s, vectors, agreement = survey
     if s.samples < FIRST_SAMPLES:
         s.first_norm += norm(accel)
         store(vectors, FIRST_ACCEL, add(vector(vectors, FIRST_ACCEL), accel))
@@ -89,5 +88,7 @@ def survey_sample(
         jolt, whirl = subtract(accel, vector(last, 0)), subtract(gyro, vector(last, 3))
         s.accel_squares, s.gyro_squares = s.accel_squares + dot(jolt, jolt), s.gyro_squares + dot(whirl, whirl)
         s.window += min(dt, GAP)
+    if not dt <= GAP + s.usual:
+        note_break(agreement)
     if s.window >= _WINDOW:
-        _close_window(s, vectors)
+        _close_window(survey)

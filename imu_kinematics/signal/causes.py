@@ -1,0 +1,77 @@
+"""Names the cause, and the way out, when samples cannot be one sensor's specific force and angular velocity in SI."""
+
+import math
+
+from .agreement import DEAD, MIRRORED, PERSISTENCE, SCALED, TOO_FAST, UNRELATED
+from .screening import Screen
+from .survey import FIRST_ACCEL, FIRST_SAMPLES
+
+_GRAVITY_SIZES = (4.0, 40.0)  # m/s^2, over the first samples of a sensor that may be moving
+_MILLI_G = (700.0, 1400.0)
+_FACE_DOWN = -math.cos(math.radians(45.0))
+_SILENCE = 3.0  # s of exact zeros; some gyroscopes round to zero at rest, so shorter says nothing
+_NOISY = 0.5  # of the changes that undo the one before; an ideal sensor that stands still reads zero too
+_RAW = "If the driver has removed gravity, use its raw topic or export."
+_COUNTS = "Convert both sensors' counts with the sensitivities in the data sheet."
+_APART = (
+    "If the driver publishes the two sensors apart, use a topic that unites them (RealSense: unite_imu_method); "
+    "in a bag, both topics."
+)
+_FAR_MORE = "The gyroscope reports far more turning than gravity shows, as if it were in deg/s or in raw counts."
+_DISAGREEMENTS = {
+    TOO_FAST: f"{_FAR_MORE} Check its stated unit and gyro_unit.",
+    MIRRORED: "The gyroscope turns against gravity: the axes are mirrored (left-handed), or a rate has the wrong sign. "
+    "Reverse one axis of both sensors, or that rate, in the driver or the file.",
+    SCALED: "The gyroscope reports {factor:.2g} times the turning that gravity shows. Check gyro_unit, the range that "
+    "the driver assumes, and the unit of time or `rate`.",
+    DEAD: "The gyroscope reads nearly zero while gravity turns. Unless the sensor only slides, the gyroscope is dead, "
+    f"or its rad/s were taken for deg/s (gyro_unit). {_APART}",
+    UNRELATED: "The gyroscope does not agree with the turning of gravity. Check that both sensors are of one device, "
+    "on one clock, with their axes in the same order and directions, and that the gyroscope reads zero at rest.",
+}
+
+
+def unit_fault(screen: Screen, accel_known: bool, gyro_known: bool) -> str | None:
+    """Why nothing can be estimated until a unit is mended, if that is so."""
+    s, agreement = screen.survey.figures, screen.survey.agreement.state
+    if screen.state.oversized >= FIRST_SAMPLES > s.samples:
+        return _accel_fault(screen.state.oversize, accel_known) or f"The rates are raw counts. {_COUNTS}"
+    if s.samples >= FIRST_SAMPLES and (fault := _accel_fault(s.first_norm / FIRST_SAMPLES, accel_known)):
+        return " ".join([fault, *notes(screen)])
+    if agreement.fault == TOO_FAST and not gyro_known and agreement.agreed < PERSISTENCE:
+        return f"{_FAR_MORE} Set gyro_unit=deg/s; or gyro_unit=rad/s if you are sure."
+    return None
+
+
+def _accel_fault(size: float, known: bool) -> str | None:
+    if _GRAVITY_SIZES[0] < size < _GRAVITY_SIZES[1]:
+        return None
+    found = f"The acceleration at the start is {size:.5g} in size, where gravity alone gives 9.81 m/s^2."
+    if size < 0.5 or (known and size <= _GRAVITY_SIZES[0]):
+        return f"{found} There is no gravity in it. {_RAW}"
+    if size <= _GRAVITY_SIZES[0]:
+        return f"{found} If it is in g, set accel_unit=g. {_RAW}"
+    if known:
+        return f"{found} Check its stated unit and accel_unit. If the values are raw counts: {_COUNTS}"
+    if _MILLI_G[0] < size < _MILLI_G[1]:
+        return f"{found} If it is in mg, set accel_unit=mg. If the values are raw counts: {_COUNTS}"
+    return f"{found} These look like raw counts, perhaps {2 ** round(math.log2(size))} to a g. {_COUNTS}"
+
+
+def disagreements(screen: Screen) -> list[str]:
+    """A warning if the gyroscope does not fit the accelerometer."""
+    s = screen.survey.agreement.state
+    if s.silent > _SILENCE and (s.fault == DEAD or screen.readings.state.reversals > _NOISY):
+        return [f"The gyroscope reads exactly zero in every sample, as if it were dead or absent. {_APART}"]
+    return [_DISAGREEMENTS[s.fault].format(factor=s.factor)] if s.fault in _DISAGREEMENTS else []
+
+
+def notes(screen: Screen) -> list[str]:
+    """Acceleration of the opposite sign fits the gyroscope just as well as that of a sensor that is upside down."""
+    s, vectors, _ = screen.survey
+    if vectors[FIRST_ACCEL + 2] >= _FACE_DOWN * s.first_norm:
+        return []
+    return [
+        "The sensor's z axis points down at the start. If it did not, the acceleration has the opposite sign, as "
+        "iPhones log it: set accel_sign=-1."
+    ]
