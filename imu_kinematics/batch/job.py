@@ -21,7 +21,7 @@ from ..parameters.config_file import read_config
 from ..parameters.settings import Settings
 from ..repetitions.counter import find_repetitions
 from ..scores.measures import compare
-from ..scores.reading import Reading
+from ..scores.reading import AS_IT_IS, Reading
 
 
 class Job(NamedTuple):
@@ -32,7 +32,7 @@ class Job(NamedTuple):
     overrides: Settings
     smooth: bool
     folder: Path  # of the results
-    reading: Reading = Reading()
+    reading: Reading = AS_IT_IS
 
     def settings(self) -> Settings:
         return (read_config(self.config, ESTIMATOR_PARAMETERS) if self.config else {}) | self.overrides
@@ -45,7 +45,7 @@ class Job(NamedTuple):
             file for path in paths for file in (sorted(path.iterdir()) if path.is_dir() else [path]) if file.exists()
         ]
         marks = [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
-        read_as = [tuple(self.reading)] if self.reference and self.reading != Reading() else []
+        read_as = [tuple(self.reading)] if self.reference and self.reading != AS_IT_IS else []
         basis = (__version__, sorted(settings.items()), self.smooth, marks, *read_as)
         return hashlib.sha256(repr(basis).encode()).hexdigest()
 

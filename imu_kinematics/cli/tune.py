@@ -6,19 +6,23 @@ import click
 
 from ..errors import InputError
 from ..io.output import check_output
+from ..scores.reading import Reading
 from ..tilt.parameters import TILT_PARAMETERS
 from .options import PATH, Input, input_options
+from .reference_options import reference_options
 
 
 @click.command("tune")
 @input_options
 @click.argument("others", metavar="REFERENCE [INPUT REFERENCE]...", type=PATH, nargs=-1, required=True)
+@reference_options
 @click.option("-o", "--output", type=PATH, required=True, metavar="TUNED.yaml", help="The config to write.")
-def command(given: Input, others: tuple[Path, ...], output: Path) -> None:
+def command(given: Input, others: tuple[Path, ...], reading: Reading, output: Path) -> None:
     """Fit the settings to one or more recordings with a reference.
 
-    REFERENCE holds joint angles from encoders or motion capture, on INPUT's clock. With --method adaptive_kalman, the
-    tilt filter is fitted instead, to a reference with the columns t,qw,qx,qy,qz.
+    REFERENCE holds joint angles from encoders or motion capture; one bag can be given as both. For a robot, this finds
+    the joints that move, the start pose, and the sensor's mounting and delay. With --method adaptive_kalman, the tilt
+    filter is fitted instead, to a reference with the columns t,qw,qx,qy,qz.
     """
     if len(others) % 2 == 0:
         raise InputError(f"{others[-1]} has no reference. Give files in pairs: a recording, then its reference.")
@@ -27,14 +31,17 @@ def command(given: Input, others: tuple[Path, ...], output: Path) -> None:
     settings = given.settings(TILT_PARAMETERS, "tilt_node") if tilt else given.joint_settings()
 
     from ..io.config_writer import write_config
-    from ..io.trajectory import read_trajectory
-    from ..tuning.joints import Trial, tune_joints
+    from ..io.robot_state import with_sensor_frame
+    from ..tuning.joints import tune_joints
     from ..tuning.tilt import tune_tilt
+    from ..tuning.trial import Trial
 
+    recordings = [given._replace(source=source).recording(settings) for source in (given.source, *others[1::2])]
+    settings = settings if tilt else with_sensor_frame(settings, given.source, given.topic)
     trials = [
-        Trial(settings, given._replace(source=source).recording(settings), read_trajectory(reference))
-        for source, reference in zip((given.source, *others[1::2]), others[::2], strict=True)
+        Trial(settings, recording, reading.read(reference, recording.time))
+        for recording, reference in zip(recordings, others[::2], strict=True)
     ]
-    tuned, report = tune_tilt(trials) if tilt else tune_joints(trials)
+    tuned, report = (tune_tilt if tilt else tune_joints)(trials, reading)
     write_config(output, tuned)
     click.echo(f"{report}\n\nThese scores are on what was fitted to. Expect less on another recording.")

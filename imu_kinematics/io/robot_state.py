@@ -15,7 +15,7 @@ from .trajectory import read_trajectory
 
 logger = logging.getLogger(__name__)
 
-_FRESH = 1.0  # s between the first sample and an encoder value, beyond which the robot may have moved
+FRESH = 1.0  # s between the first sample and an encoder value, beyond which the robot may have moved
 
 
 def completed(settings: Settings, source: Path, topic: str | None, recording: Recording) -> Settings:
@@ -57,7 +57,7 @@ def pose_at(encoders: Trajectory, recording: Recording) -> dict[str, float]:
             rising = np.maximum.accumulate(time)  # so that a looped bag, or stamps of zero, give the first pass
             row = np.searchsorted(rising, rising[max(np.searchsorted(rising, start, "right") - 1, 0)])
             pose[name], stale = float(position[known][row]), max(stale, abs(time[row] - start))
-    if stale > _FRESH:
+    if stale > FRESH:
         logger.warning("The start pose is from encoders %.1f s away from the first sample. Was the robot still?", stale)
     return pose
 

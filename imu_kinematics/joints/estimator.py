@@ -56,9 +56,14 @@ class Estimator(Stream):
         return self._late is not None
 
     @property
+    def lost(self) -> bool:
+        """Whether the method has lost track of the body at the last sample."""
+        return getattr(self._method, "lost", False)
+
+    @property
     def figures(self) -> dict[str, Any]:
-        """Those of the stream; and `lost`, whether the method has lost track of the body at the last sample."""
-        return super().figures | {"lost": getattr(self._method, "lost", False)}
+        """Those of the stream, and `lost`."""
+        return super().figures | {"lost": self.lost}
 
     @property
     def warnings(self) -> list[str]:
@@ -141,9 +146,12 @@ class Estimator(Stream):
         return [self._stamped(piece)] if self._late and len(piece := self._late.flush()) else []
 
     def _stamped(self, rows: Trajectory) -> Trajectory:
-        """The method's next rows, with their samples' stamps in place of the times that it was given."""
+        """The method's next rows, at their samples' stamps in place of the times that it was given."""
         stamps, self._stamps = self._stamps[: len(rows)], self._stamps[len(rows) :]
-        return Trajectory(stamps, rows.names, rows.position, rows.velocity, rows.stddev)
+        position, delay = rows.position, self.settings["imu_delay"]
+        if delay and rows.velocity is not None:
+            position = np.clip(position + delay * rows.velocity, self.body.chain.lower, self.body.chain.upper)
+        return Trajectory(stamps, rows.names, position, rows.velocity, rows.stddev)
 
 
 def _states(pieces: list[Trajectory]) -> list[State]:

@@ -19,6 +19,9 @@ METHODS = {
 }
 """Where each method's class is, by the method's name."""
 
+LONGEST_DELAY = 0.25
+"""Beyond this, in s, joints cannot be carried forward by their velocities."""
+
 ESTIMATOR_PARAMETERS = (
     *STREAM_PARAMETERS,
     *MODEL_PARAMETERS,
@@ -28,6 +31,14 @@ ESTIMATOR_PARAMETERS = (
         "bool",
         False,
         "Correct the sensor's tilt from gravity in the start pose, as the human presets do.",
+    ),
+    Parameter(
+        "imu_delay",
+        "float",
+        0.0,
+        "By how much samples are stamped late. Joints are carried forward to the stamp.",
+        "s",
+        (-LONGEST_DELAY, LONGEST_DELAY),
     ),
     *FILTER_PARAMETERS,
     *WFLC_PARAMETERS,

@@ -15,6 +15,9 @@ MAX_GAP = 1.0
 SLOW = 0.125
 """The same for a reference. A joint that accelerates at 2 rad/s^2 strays 0.2 degrees from a line in that time."""
 
+FEWEST = 10
+"""The number of pairs below which a score is chance."""
+
 SAME_TIME = 1e-6
 """Stamps this close, in s, are the same instant."""
 

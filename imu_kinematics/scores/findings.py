@@ -1,15 +1,18 @@
 """What a comparison says in words: alarms, and signs of a reference that is read wrongly."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
 from ..data import Trajectory
 from .alarm import Alarm, EncoderWatch
 from .alignment import SLOW, samples_of
+from .reference import parse_name_map
 from .running import RunningScore
 from .tables import display_unit
+
+IN_DEGREES = "The reference is far larger than the movement. If it is in degrees, add --degrees."
 
 _DEGREE = math.radians(1.0)
 _CLEAR = math.radians(5.0)  # a range of motion whose direction an estimate does not mistake
@@ -52,32 +55,34 @@ def slow_reference(step: float) -> list[str]:
     return [f"The reference comes at only {1 / step:.2g} Hz. {said}"] if step > SLOW else []
 
 
-def opposite_signs(scores: Mapping[str, RunningScore], name_map: Mapping[str, tuple[str, float]]) -> list[str]:
-    """`name_map` is the one in force, as `parse_name_map` gives it."""
-    flipped = {ours: f"{'-' * (sign > 0)}{theirs}" for theirs, (ours, sign) in name_map.items()}
-    names = [
+def mirrored(scores: Mapping[str, RunningScore]) -> list[str]:
+    """The joints whose reference makes the estimate's movement with the other sign."""
+    return [
         name
         for name, score in scores.items()
         if max(_CLEAR, max(score.ranges()) / _ALIKE) < min(score.ranges()) and score.score().r < _MIRRORED
     ]
+
+
+def opposite_signs(names: Sequence[str], name_map: Sequence[str]) -> list[str]:
+    """`name_map` is the one in force, which the advice corrects."""
+    flipped = {ours: f"{'-' * (sign > 0)}{theirs}" for theirs, (ours, sign) in parse_name_map(name_map).items()}
     flags = " ".join(f"--map {name}={flipped.get(name, f'-{name}')}" for name in names)
-    said = (
-        f"The reference has the opposite sign at {', '.join(names)}. If it counts so, use {flags} (a node: name_map)."
-    )
-    return [said] if names else []
+    said = f"The reference has the opposite sign at {', '.join(names)}. If it counts so, use {flags}"
+    return [f"{said} (a node: name_map)."] if names else []
 
 
-def wrong_angle_unit(estimate: Trajectory, reference: Trajectory, names: Collection[str]) -> list[str]:
-    """By the joints' ranges and sizes, so also where the clocks differ."""
+def wrong_unit(estimate: Trajectory, reference: Trajectory, names: Collection[str]) -> str:
+    """Advice if the reference's angles seem to be in another unit, by their ranges or their sizes; else nothing."""
     ours, theirs = ([samples_of(side, name)[1] for name in names] for side in (estimate, reference))
     turns = any(np.ptp(b) > 2.1 * math.pi > np.ptp(a) for a, b in zip(ours, theirs, strict=True))
-    for measure in (np.ptp, lambda values: np.abs(values).max()):
-        a, b = (max(map(measure, side)) for side in (ours, theirs))
-        if turns or (a > _DEGREE and _about(b * _DEGREE, a)):
-            return ["The reference is far larger than the estimate. If it is in degrees, add --degrees."]
-        if a > _CLEAR and measure is not np.ptp and _about(b, a * _DEGREE):
-            return ["The reference is far smaller than the estimate. If it is in radians, leave out --degrees."]
-    return []
+    ranges = [max(np.ptp(values) for values in side) for side in (ours, theirs)]
+    sizes = [max(np.abs(values).max() for values in side) for side in (ours, theirs)]
+    if turns or any(a > _DEGREE and b > 1.0 and _about(b * _DEGREE, a) for a, b in (ranges, sizes)):
+        return IN_DEGREES
+    if all(a > _CLEAR and _about(b, a * _DEGREE) for a, b in (ranges, sizes)):
+        return "The reference is 57 times too small. If it is in radians, leave out --degrees."
+    return ""
 
 
 def _about(a: float, b: float) -> bool:

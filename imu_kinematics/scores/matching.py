@@ -9,7 +9,6 @@ from . import findings
 from .alarm import UNKNOWN, Alarm, EncoderWatch, Pair
 from .alignment import MAX_GAP, SAME_TIME, SLOW, is_jump, no_shared_joint, no_shared_time, wrap
 from .measures import with_alarms
-from .reference import parse_name_map
 from .running import JointScore, RunningScore
 from .track import Track
 
@@ -71,7 +70,7 @@ class Matcher:
     def warnings(self, prismatic: Collection[str] = (), name_map: Sequence[str] = ()) -> list[str]:
         """What else spoils the scores. `name_map` is the one that has been applied to the reference."""
         step = max((self._references[name].usual_step() for name in self._scores), default=0.0)
-        said = findings.slow_reference(step) + findings.opposite_signs(self._scores, parse_name_map(name_map))
+        said = findings.slow_reference(step) + findings.opposite_signs(findings.mirrored(self._scores), name_map)
         return said + findings.doubts(self._watch, prismatic)
 
     def mismatch(self) -> str | None:

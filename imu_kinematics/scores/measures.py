@@ -12,13 +12,13 @@ from ..data import Array, Trajectory
 from ..errors import InputError
 from . import findings
 from .alarm import TICK, Alarm, EncoderWatch, Pair
-from .alignment import SLOW, aligned, no_shared_joint, no_shared_time, samples_of, stddev_at
-from .reference import find_offset, parse_name_map, renamed, shifted, within
+from .alignment import FEWEST, SLOW, aligned, no_shared_joint, no_shared_time, samples_of, stddev_at
+from .reference import DOUBTFUL_OFFSET, find_offset, renamed, shifted, within
 from .running import JointScore, RunningScore
 
 logger = logging.getLogger(__name__)
 
-_FEWEST, _SHORTEST = 10, 1.0  # pairs and s, below which a score is chance
+_SHORTEST = 1.0  # s, below which a score is chance
 _LEAST_SHARE = 0.1  # of the shorter side's duration; a smaller overlap comes from clocks that differ
 
 _Pairs = Mapping[str, tuple[Array, Array, Array]]
@@ -31,8 +31,9 @@ class Comparison(Mapping[str, JointScore]):
     Attributes:
         joints: That mapping, as a dict.
         alarms: For each joint that has a `disagrees_from`, whether its encoder slipped, froze or reversed.
-        misread: Signs that the reference is in another unit or has another sign, as sentences.
-        warnings: Those, the alarms, and whatever else the user should know.
+        mirrored: The joints whose reference seems to have the opposite sign.
+        wrong_unit: Advice if the reference seems not to be in radians; else empty.
+        warnings: All that, and whatever else the user should know, as sentences.
         offset: What was added to the reference's stamps, s.
         estimate: The part of the estimate that is in the window.
         reference: The reference with the estimate's names, signs and clock.
@@ -40,7 +41,8 @@ class Comparison(Mapping[str, JointScore]):
 
     joints: dict[str, JointScore]
     alarms: dict[str, Alarm]
-    misread: list[str]
+    mirrored: list[str]
+    wrong_unit: str
     warnings: list[str]
     offset: float
     estimate: Trajectory = field(repr=False)
@@ -81,19 +83,21 @@ def compare(
     reference, warnings = renamed(reference, estimate.names, name_map), []
     if offset == "auto":
         offset, doubtful = find_offset(estimate, reference)
-        warnings += ["Another offset, whole repetitions away, fits nearly as well. Check it, or give it."] * doubtful
+        warnings += [DOUBTFUL_OFFSET] * doubtful
     reference, estimate = shifted(reference, offset), within(estimate, *window) if window else estimate
     pairs, running = _paired(estimate, reference), defaultdict[str, RunningScore](RunningScore)
     for name, (_, estimated, measured) in pairs.items():
         running[name].extend(estimated, measured)
-    wrong_unit = findings.wrong_angle_unit(estimate, reference, pairs)
-    watch = _watched(estimate, {} if wrong_unit else pairs)
-    alarms, misread = watch.alarms(), wrong_unit or findings.opposite_signs(running, parse_name_map(name_map))
-    warnings += _left_out(estimate, reference, pairs) + misread + findings.doubts(watch, prismatic)
+    wrong_unit = findings.wrong_unit(estimate, reference, pairs)
+    watch, mirrored = _watched(estimate, {} if wrong_unit else pairs), findings.mirrored(running)
+    alarms = watch.alarms()
+    warnings += _left_out(estimate, reference, pairs)
+    warnings += [wrong_unit] if wrong_unit else findings.opposite_signs(mirrored, name_map)
+    warnings += findings.doubts(watch, prismatic)
     warnings += [findings.describe(name, alarm, prismatic) for name, alarm in alarms.items()]
     for warning in warnings:
         logger.warning(warning)
-    return Comparison(with_alarms(running, alarms), alarms, misread, warnings, offset, estimate, reference)
+    return Comparison(with_alarms(running, alarms), alarms, mirrored, wrong_unit, warnings, offset, estimate, reference)
 
 
 def with_alarms(running: Mapping[str, RunningScore], alarms: Mapping[str, Alarm]) -> dict[str, JointScore]:
@@ -119,7 +123,7 @@ def _enough(paired: Array, rows: int, ours: Array, theirs: Array) -> bool:
     if len(paired) < min(rows, 2) or not len(paired):
         return False
     span = np.ptp(paired)
-    many = len(paired) >= _FEWEST and span >= max(_SHORTEST, _LEAST_SHARE * min(np.ptp(ours), np.ptp(theirs)))
+    many = len(paired) >= FEWEST and span >= max(_SHORTEST, _LEAST_SHARE * min(np.ptp(ours), np.ptp(theirs)))
     return bool(many or span >= 0.5 * np.ptp(ours))
 
 

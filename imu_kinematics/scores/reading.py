@@ -37,6 +37,9 @@ class Reading(NamedTuple):
         return replace(reference, time=reference.time * TIME_UNITS[self.reference_time or "s"])
 
 
+AS_IT_IS = Reading()
+
+
 def _time_unit(ours: "Array", theirs: "Array") -> str:
     import numpy as np
 

@@ -9,6 +9,8 @@ from ..data import Array, Trajectory
 from ..errors import InputError, unknown_name
 from .alignment import no_shared_joint, samples_of
 
+DOUBTFUL_OFFSET = "Another offset, whole repetitions away, fits nearly as well. Check it, or give it."
+
 _GRID = 0.01  # s
 _LEAST_OVERLAP = 0.5  # of the shorter signal
 _CONVINCING = 0.7  # correlation

@@ -53,7 +53,7 @@ class RunningScore:
         self._comoment = np.zeros((3, 3))
         self._low = np.full(3, np.inf)
         self._high = np.full(3, -np.inf)
-        self._last_reference = 0.0
+        self._last = np.zeros((2, 1))
 
     def add(self, estimate: float, reference: float) -> None:
         """Count one finite pair."""
@@ -64,15 +64,15 @@ class RunningScore:
     def extend(self, estimate: Array, reference: Array) -> None:
         """Count one or more finite pairs, in the order of time."""
         self._merge_waiting()
-        reference = np.unwrap(np.append(self._last_reference, reference))[1:]
+        positions = np.unwrap(np.hstack([self._last, [estimate, reference]]))[:, 1:]
         error = wrap(estimate - reference)
-        block = np.array([reference + error, reference, error])
+        block = np.vstack([positions, error])
         size, mean = len(error), block.mean(axis=1)
         centred, shift, total = block - mean[:, None], mean - self._mean, self._count + size
         self._comoment += centred @ centred.T + np.outer(shift, shift) * (self._count * size / total)
         self._mean += shift * (size / total)
         self._low, self._high = np.minimum(self._low, block.min(axis=1)), np.maximum(self._high, block.max(axis=1))
-        self._count, self._last_reference = total, reference[-1]
+        self._count, self._last = total, positions[:, -1:]
 
     def score(self) -> JointScore:
         """The scores so far, after at least one pair."""

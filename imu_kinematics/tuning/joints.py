@@ -1,125 +1,143 @@
-"""Least-squares identification of settings from recordings with a reference.
+"""`tune` for joints from beginning to end: set up, fit, and judge the fit."""
 
-The cost is that of the live estimate itself, so what is fitted is what will be run. Each knob is also held to its first
-value by a Gaussian prior, which keeps those that a recording says little about from fitting its noise.
-"""
-
-from collections.abc import Callable, Sequence
-from itertools import count, cycle
-from typing import NamedTuple
+import logging
+import math
+from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import least_squares
 
-from ..data import Array, Recording, Trajectory
 from ..errors import InputError
 from ..joints.estimator import Estimator
 from ..joints.method import method_class
+from ..logs import collected_warnings
+from ..model.body import Body
 from ..model.knobs import body_knobs
-from ..parameters.knob import Knob
-from ..parameters.settings import Settings
-from ..progress import progress
-from ..scores.alignment import aligned, wrap
-from ..scores.measures import compare
+from ..model.published import stand_in_body
+from ..parameters.settings import Settings, group
+from ..scores.alignment import aligned, no_shared_joint, no_shared_time
+from ..scores.findings import opposite_signs
+from ..scores.measures import Comparison, compare
+from ..scores.reading import AS_IT_IS, Reading
+from ..scores.reference import DOUBTFUL_OFFSET, find_offset, renamed, shifted
 from ..scores.tables import score_table
+from . import robot
+from .fitting import tune
+from .trial import Trial
 from .wflc import identify_combiners
 
-_ERROR_MEMORY = 0.15  # s: errors this far apart count as independent
-_PROBE = 0.5  # spreads; wide, because a filter's decisions make its output rough on a fine scale
-_EVALUATIONS = 12
+logger = logging.getLogger(__name__)
+
+_FAILED = 0.7  # error over the reference's own spread: the estimate then explains less than half of its variance
 
 
-class Trial(NamedTuple):
-    settings: Settings
-    recording: Recording
-    reference: Trajectory
+def tune_joints(trials: Sequence[Trial], reading: Reading = AS_IT_IS) -> tuple[Settings, str]:
+    """Complete settings fitted to trials that share theirs, and a report for people.
 
-
-def fit_knobs(knobs: Sequence[Knob], errors: Callable[[Settings], Array], base: Settings) -> Settings:
-    """The knobs' best values, by name.
-
-    Args:
-        errors: For changed settings, errors that are scaled so that their sum of squares is a chi-squared. It may raise
-            InputError for settings that are impossible.
-        base: Has the lists of which knobs are elements.
+    Raises:
+        InputError: A reference seems misread, or the fitted estimate does not follow it.
     """
-    first, probes = errors({}), cycle((_PROBE, -_PROBE))
-
-    runs = count(1)
-
-    def residuals(turns: Array) -> Array:
-        tell(next(runs))
-        try:
-            found = errors(_changes(knobs, turns, base))
-        except InputError:
-            found = np.empty(0)
-        return np.concatenate([found if found.shape == first.shape else np.full(first.shape, np.nan), turns])
-
-    def jacobian(turns: Array) -> Array:
-        here, probe = residuals(turns), next(probes)
-        slopes = [(residuals(turns + step) - here) / probe for step in probe * np.eye(len(turns))]
-        return np.nan_to_num(np.transpose(slopes))
-
-    with progress("Fitting", _EVALUATIONS * (len(knobs) + 2)) as tell:  # at most; it often ends sooner
-        best = least_squares(residuals, np.zeros(len(knobs)), jacobian, max_nfev=_EVALUATIONS, ftol=1e-3, xtol=1e-2)
-    return _changes(knobs, best.x, base)
+    given, body = trials[0].settings, stand_in_body(trials[0].settings)
+    trials = [_matched(trial, body, reading) for trial in trials]
+    trials = [_started_person(trial, body) for trial in trials] if body.subject else _set_up(trials, body, reading)
+    before = _scored(trials, reading)
+    changes = _fitted(trials)
+    after = _scored(_changed(trials, changes), reading)
+    if not (share := _error_share(after)) < _FAILED:
+        raise InputError(
+            f"The fit failed: its error is {share:.0%} of the reference's own movement, so nothing is written. Are "
+            "both from one recording, on one clock (--offset)? Check the still link, imu_link and the start pose too."
+        )
+    for warning in dict.fromkeys(warning for comparison in after for warning in comparison.warnings):
+        logger.warning(warning)
+    settings, prismatic = trials[0].settings | changes | {"start_pose": given["start_pose"]}, body.robot.prismatic
+    tables = [[score_table(comparison, prismatic) for comparison in scores] for scores in (before, after)]
+    found = [] if body.subject else [_described(settings, after[0])]
+    return settings, "\n\n".join([*found, "Before fitting the method:", *tables[0], "After:", *tables[1]])
 
 
-def _changes(knobs: Sequence[Knob], turns: Array, base: Settings) -> Settings:
-    changes: Settings = {}
-    for knob, turn in zip(knobs, turns.tolist(), strict=True):
-        value = float(f"{knob.turned(turn):.5g}")
-        if knob.element is None:
-            changes[knob.name] = value
+def _matched(trial: Trial, body: Body, reading: Reading) -> Trial:
+    """With a reference that has the model's names and the recording's clock."""
+    trial = trial._replace(reference=renamed(trial.reference, list(body.start), reading.name_map))
+    if not set(body.names) & set(trial.reference.names):
+        raise InputError(no_shared_joint(body.names, trial.reference.names))
+    offset = reading.offset
+    if offset == "auto":
+        if body.subject:
+            estimate = Estimator(trial.settings | {"start_pose": "config"}).run(trial.recording)
+            offset, doubtful = find_offset(estimate, trial.reference)
         else:
-            values = list((base | changes)[knob.name])
-            values[knob.element] = value
-            changes[knob.name] = tuple(values)
-    return changes
+            offset, doubtful = robot.clock_offset(trial, body)
+        logger.info("Found an offset of %.4f s.", offset)
+        if doubtful:
+            logger.warning(DOUBTFUL_OFFSET)
+    trial = trial._replace(reference=shifted(trial.reference, offset))
+    ours, theirs = (side.time[np.isfinite(side.time)] for side in (trial.recording, trial.reference))
+    if len(ours) and len(theirs) and (ours.max() <= theirs.min() or theirs.max() <= ours.min()):
+        raise InputError(no_shared_time(np.sort(ours), np.sort(theirs)))
+    return trial
 
 
-def _errors(estimate: Trajectory, reference: Trajectory) -> Array:
-    """Estimate minus reference for every joint that both have, one after the other."""
-    pairs = [aligned(estimate, reference, name) for name in estimate.names if name in reference.names]
-    return np.concatenate([wrap(estimated - measured) for _, estimated, measured in pairs])
+def _started_person(trial: Trial, body: Body) -> Trial:
+    return robot.with_start(trial, body) if trial.settings["start_pose"] == "encoders" else trial
 
 
-def _weights(trial: Trial) -> Array:
-    """Weights that make the squares of the present errors add up to the number of independent ones.
-
-    Samples that the estimator itself doubts, such as those of the first repetition, count less.
-    """
-    estimate = Estimator(trial.settings).run(trial.recording)
-    joints = compare(estimate, trial.reference)  # refuses a reference with no joint or no time in common
-    assert estimate.stddev is not None
-    doubt = np.linalg.norm(estimate.stddev, axis=1)
-    times = np.concatenate([aligned(estimate, trial.reference, name)[0] for name in estimate.names if name in joints])
-    weights = np.interp(times, estimate.time, 1.0 / np.maximum(doubt, np.median(doubt)))
-    independent = len(times) * np.median(np.diff(estimate.time)) / _ERROR_MEMORY
-    return weights * np.sqrt(independent) / (np.linalg.norm(weights * _errors(estimate, trial.reference)) + 1e-12)
+def _set_up(trials: list[Trial], body: Body, reading: Reading) -> list[Trial]:
+    """With the joints and start poses, and whichever of the given and the found mountings serves the estimate best."""
+    if not trials[0].settings["joints"] and not (body.preset and body.serial):
+        trials = _changed(trials, {"joints": robot.moving_joints(body, [trial.reference for trial in trials])})
+    trials, mountings = robot.mounted(trials, body, reading.name_map)
+    return min((_changed(trials, mounting) for mounting in (*mountings[::-1], {})), key=_cost)
 
 
-def tune(trials: Sequence[Trial], knobs: Sequence[Knob]) -> Settings:
-    """The values of the knobs, shared by all trials, that bring their estimates closest to their references."""
-    weights = np.concatenate([_weights(trial) for trial in trials])
-
-    def errors(changes: Settings) -> Array:
-        found = [_errors(Estimator(t.settings | changes).run(t.recording), t.reference) for t in trials]
-        return weights * np.concatenate(found)
-
-    return fit_knobs(knobs, errors, trials[0].settings)
-
-
-def tune_joints(trials: Sequence[Trial]) -> tuple[Settings, str]:
-    """Complete settings fitted to trials that share theirs, and a report for people."""
+def _fitted(trials: Sequence[Trial]) -> Settings:
+    """The changes to the body's dimensions and the method's parameters that fit all trials best."""
     settings = trials[0].settings
-    first = Estimator(settings)
-    before = [compare(first.run(trial.recording), trial.reference) for trial in trials]
-    if settings["method"] == "wflc":
-        settings = identify_combiners(*trials[0])
-    if first.body.subject:  # so that neither follows the lengths
-        settings = settings | {"subject.height": first.body.subject.height, "subject.mass": first.body.subject.mass}
-    knobs = body_knobs(first.body, settings) + method_class(settings).knobs(settings)
-    settings = settings | tune([trial._replace(settings=settings) for trial in trials], knobs)
-    after = [compare(Estimator(settings).run(trial.recording), trial.reference) for trial in trials]
-    return settings, "\n\n".join(["Before:", *map(score_table, before), "After:", *map(score_table, after)])
+    body, changes = Estimator(settings).body, {}
+    with collected_warnings(quiet=True):  # each run would repeat them
+        if settings["method"] == "wflc":
+            changes = {
+                name: value for name, value in identify_combiners(*trials[0]).items() if name.startswith("wflc.")
+            }
+        if body.subject:  # so that neither follows the lengths
+            changes |= {"subject.height": body.subject.height, "subject.mass": body.subject.mass}
+        knobs = body_knobs(body, settings | changes) + method_class(settings).knobs(settings | changes)
+        return changes | tune([trial._replace(settings=trial.settings | changes) for trial in trials], knobs)
+
+
+def _changed(trials: Sequence[Trial], changes: Settings) -> list[Trial]:
+    return [trial._replace(settings=trial.settings | changes) for trial in trials]
+
+
+def _compared(trials: Sequence[Trial]) -> list[Comparison]:
+    with collected_warnings(quiet=True):
+        return [compare(Estimator(trial.settings).run(trial.recording), trial.reference) for trial in trials]
+
+
+def _cost(trials: Sequence[Trial]) -> float:
+    return _error_share(_compared(trials))
+
+
+def _scored(trials: Sequence[Trial], reading: Reading) -> list[Comparison]:
+    comparisons = _compared(trials)
+    for comparison in comparisons:
+        if comparison.wrong_unit or comparison.mirrored:
+            raise InputError(comparison.wrong_unit or opposite_signs(comparison.mirrored, reading.name_map)[0])
+    return comparisons
+
+
+def _error_share(comparisons: Sequence[Comparison]) -> float:
+    """The root mean square error of all joints, over the spread of their references."""
+    error = sum(score.rmsd**2 for comparison in comparisons for score in comparison.values())
+    spread = sum(aligned(c.estimate, c.reference, name)[2].var() for c in comparisons for name in c)
+    return math.sqrt(error / max(spread, 1e-12))
+
+
+def _described(settings: Settings, comparison: Comparison) -> str:
+    start = group(settings, "initial_positions")
+    joints = ", ".join(f"{n} ({start[n]:.3f})" if n in start else n for n in comparison.estimate.names)
+    xyz, rpy = np.round(1000 * np.array(settings["imu_xyz"])) + 0.0, np.degrees(settings["imu_rpy"]).round(1) + 0.0
+    return (
+        f"Joints, and where they start: {joints}.\n"
+        f"The sensor is at {xyz.tolist()} mm in {settings['imu_link'] or 'its link'}, turned by {rpy.tolist()} degrees "
+        f"of roll, pitch and yaw. Its delay is {1000 * settings['imu_delay']:.0f} ms."
+    )
