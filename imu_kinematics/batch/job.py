@@ -82,12 +82,14 @@ def _estimate(job: Job, warnings: list[str]) -> dict[str, Any]:
     recording = read_recording(job.source, rate=settings["rate"])
     estimator = Estimator(completed(settings, job.source, None, recording))
     estimate = estimator.run(recording, smooth=job.smooth)
-    warnings += estimator.warnings
+    found = find_repetitions(estimate, estimator.body, hindsight=job.smooth)
+    warnings += estimator.warnings + found.warnings
     write_trajectory(job.folder / f"{job.name}.csv", estimate)
     row = {"name": job.name, "status": "ok", "message": "", "samples": len(estimate)}
     row |= {
         "duration": float(np.ptp(estimate.time)),
-        "repetitions": len(find_repetitions(estimate, hindsight=job.smooth)),
+        "repetitions": len(found),
+        **found.figures,
     }
     row |= {
         f"{name}_range": float(span)

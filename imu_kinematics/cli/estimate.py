@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from ..errors import InputError
 from ..io.output import check_output
 from .options import (
     Input,
@@ -22,10 +23,17 @@ from .options import (
 @click.command("estimate")
 @input_options
 @click.option("--smooth", is_flag=True, help="Use later samples too. Without it, only the past is used.")
+@click.option(
+    "--opensim",
+    type=click.Choice(["gait2392", "rajagopal"]),
+    help="Give a person's .mot file the coordinates of this family of OpenSim's stock models.",
+)
 @reps_option
 @report_option
 @output_option
-def command(given: Input, smooth: bool, reps: Path | None, report: Path | None, output: Path) -> None:
+def command(
+    given: Input, smooth: bool, opensim: str | None, reps: Path | None, report: Path | None, output: Path
+) -> None:
     """Estimate joint angles from an IMU recording.
 
     INPUT is a bag, a table such as a CSV file with the columns t,ax,ay,az,gx,gy,gz, or a folder with a table per
@@ -33,6 +41,8 @@ def command(given: Input, smooth: bool, reps: Path | None, report: Path | None, 
     """
     if output.suffix.lower() == ".mot":
         check_output(output, given.files)
+    elif opensim:
+        raise InputError(f"--opensim is for a .mot file, but the output is {output}.")
     else:
         check_data_output(output, *given.files)
     check_reps_output(reps, output, *given.files)
@@ -44,18 +54,28 @@ def command(given: Input, smooth: bool, reps: Path | None, report: Path | None, 
     from ..io.trajectory import write_trajectory
     from ..joints.estimator import Estimator
     from ..repetitions.counter import find_repetitions
-    from ..repetitions.result import columns
 
     recording = given.recording(settings)
     settings = completed(settings, given.source, given.topic, recording)
     estimator = Estimator(settings)
+    if opensim:
+        from ..io.opensim import check_person, write_stock_motion
+
+        check_person(estimator.body)
     trajectory = estimator.run(recording, smooth=smooth)
     warn(estimator.warnings)
-    write_trajectory(output, trajectory, estimator.body)
-    if reps:
-        rows = [repetition.row() for repetition in find_repetitions(trajectory, hindsight=smooth)]
-        write_rows(reps, columns(trajectory.names), rows)
-        if not rows:
+    if opensim:
+        write_stock_motion(output, trajectory, estimator.body, opensim)
+    else:
+        write_trajectory(output, trajectory, estimator.body)
+    if reps or estimator.body.subject:
+        found = find_repetitions(trajectory, estimator.body, hindsight=smooth)
+        warn(found.warnings)
+        for line in found.summary():
+            click.echo(line)
+        if reps:
+            write_rows(reps, found.columns, found.rows())
+        if reps and not found and not found.warnings:
             warn([f"Found no repetition (a movement away from the first pose and back), so {reps} has no rows."])
     if report:
         from ..report.results import joint_contents
