@@ -22,3 +22,41 @@ def planted_config(request, planted_configs):
 @pytest.fixture(scope="session")
 def planted_settings(planted_configs):
     return {name: read_config(path, ESTIMATOR_PARAMETERS) for name, path in planted_configs.items()}
+
+
+@pytest.fixture(scope="session")
+def squatter():
+    """Gives recording and truth of a person with the population's posture, whose trunk leans differently each time.
+
+    Each squat is (seconds, the knee's bend, the pause after it), and may name a hold at the bottom as well.
+    """
+    import numpy as np
+    from scipy.spatial.transform import Rotation
+
+    from imu_kinematics import Recording, Trajectory
+    from imu_kinematics.model.kinematics import sensor_pose
+    from imu_kinematics.model.squat_posture import RISE, squat_posture
+    from imu_kinematics.simulation.sensors import SENSOR_ERRORS
+
+    def squatter(estimator, squats, rate=100.0):
+        body, random = estimator.body, np.random.default_rng(0)
+        posture = squat_posture(body)
+        time = np.arange(0.0, 1.5 + sum(seconds + sum(waits) for seconds, _, *waits in squats), 1.0 / rate)
+        bend, lean, start = np.zeros(len(time)), np.zeros(len(time)), 1.5
+        for seconds, knee, pause, *hold in squats:
+            stops = start + np.cumsum([0.0, seconds / 2, sum(hold), seconds / 2])
+            shape = np.sin(np.interp(time, stops, np.pi * np.array([0.0, 0.5, 0.5, 1.0]))) ** 2
+            bend, lean, start = bend + knee * shape, lean + random.normal(0.25, 0.1) * shape, stops[-1] + pause
+        moved = posture.displacements(bend, lean)
+        rotation, position = map(
+            np.array, zip(*(sensor_pose(body.chain, body.chain.start + q) for q in moved), strict=True)
+        )
+        velocity = np.gradient(position + np.outer(posture.usual(moved)[:, RISE], (0, 0, 1)), time, axis=0)
+        force = Rotation.from_matrix(rotation).inv().apply(np.gradient(velocity, time, axis=0) + np.array([0, 0, 9.81]))
+        spin = np.outer(np.gradient(moved @ (1.0, -1.0, 1.0), time), (0.0, 1.0, 0.0))
+        readings = (
+            errors.measure(x, rate, random) for errors, x in zip(SENSOR_ERRORS["mtx"], (force, spin), strict=True)
+        )
+        return Recording(time, *readings), Trajectory(time, body.names, body.chain.start + moved)
+
+    return squatter

@@ -1,89 +1,63 @@
-"""Fits the population model of the squat, and reports its error with each subject left out in turn.
+"""Fits the squat's population model for the papers' methods, and reports its error with each person left out in turn.
 
-    python tools/fit_squat_posture.py FOLDER... -o config/human_squat.defaults.yaml
+    python tools/fit_squat_posture.py FOLDER... -o config/squat_posture.json
 
-Each folder is one subject, with imu.csv, reference.csv (t, ankle, knee, hip) and config.yaml (model: human_squat).
+Each folder is a recording that starts upright, with config.yaml (model: human_squat), trial.yaml (subject: a name) and
+reference.csv (t, ankle, knee, hip, and in some of them imu_height).
 """
 
 import argparse
-from concurrent.futures import ProcessPoolExecutor
+import json
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import yaml
 
-from imu_kinematics import Estimator, read_recording
-from imu_kinematics.io.config_writer import write_config
-from imu_kinematics.io.trajectory import read_trajectory
-from imu_kinematics.joints.filter.knobs import filter_knobs
-from imu_kinematics.joints.parameters import ESTIMATOR_PARAMETERS, estimator_settings
-from imu_kinematics.parameters.config_file import read_config
-from imu_kinematics.parameters.settings import Settings, flatten
-from imu_kinematics.scores.measures import compare
-from imu_kinematics.tuning.joints import Trial, tune
+from imu_kinematics import Estimator
+from imu_kinematics.data import Array
+from imu_kinematics.joints.fourier.lowpass import lowpass
+from imu_kinematics.joints.wflc.plane import pitch_and_height
+from imu_kinematics.model.dynamics import centre_of_pressure, inverse_dynamics
+from imu_kinematics.model.inertial_tree import inertial_tree
+from imu_kinematics.model.squat_posture import BALANCE, JOINTS, ROWS, SquatPosture, features, units
 
-# Every fit starts from these round numbers, never from the shipped model, which has seen all subjects.
-FIRST_GUESS = dict(
-    flatten(
-        {
-            "level_mounting": True,
-            "filter": {
-                "return_tolerance": 0.08,
-                "accel_noise": 0.01,
-                "gyro_noise": 0.001,
-                "accel_bias": 0.08,
-                "gyro_bias": 0.02,
-                "accel_gain": 0.01,
-                "gyro_gain": 0.01,
-                "model_error": 0.05,
-                "joint_spread": 0.7,
-                "joint_rate": 1.5,
-                "position_slack": 0.01,
-                "rotation_slack": 0.012,
-                "slack_growth": 1.0,
-            },
-            "posture": {
-                "sensor_x": {"stddev": 0.03, "knee": 0.0, "knee_squared": 0.0, "hip": 0.0},
-                "sensor_y": {"stddev": 0.012},
-                "sensor_z": {"stddev": 0.003, "knee": -0.025, "knee_squared": 0.0, "hip": 0.0},
-                "sensor_pitch": {"stddev": 0.002},
-                "ankle": {
-                    "offset": 0.0,
-                    "return_offset": 0.0,
-                    "stddev": 0.045,
-                    "knee": 0.3,
-                    "knee_squared": -0.03,
-                    "hip": 0.0,
-                    "return_stddev": 0.05,
-                },
-                "knee": {"return_offset": 0.0, "return_stddev": 0.06},
-                "hip": {
-                    "offset": 0.0,
-                    "return_offset": 0.0,
-                    "stddev": 0.2,
-                    "knee": 1.2,
-                    "knee_squared": -0.1,
-                    "return_stddev": 0.2,
-                },
-            },
-        }
-    )
-)
+_CUTOFF = 2.0  # Hz, before the joints are differentiated twice
+
+
+class Trial(NamedTuple):
+    person: str
+    moved: Array  # (samples, 3) the joints' displacements
+    values: Array  # (samples, rows), as multiples of `units`; NaN where not measured
 
 
 def read_trial(folder: Path) -> Trial:
-    settings = estimator_settings(FIRST_GUESS | read_config(folder / "config.yaml", ESTIMATOR_PARAMETERS))
-    return Trial(settings, read_recording(folder / "imu.csv"), read_trajectory(folder / "reference.csv"))
+    body = Estimator.from_config(folder / "config.yaml", {"method": "wflc", "wflc.gains": "printed"}).body
+    table = np.genfromtxt(folder / "reference.csv", delimiter=",", names=True)
+    time, joints = table["t"], np.column_stack([table[name] for name in JOINTS])
+    velocity = np.gradient(lowpass(time, joints, _CUTOFF, 2), time, axis=0)
+    loads = inverse_dynamics(inertial_tree(body), joints, velocity, np.gradient(velocity, time, axis=0))
+    height = table["imu_height"] if "imu_height" in (table.dtype.names or ()) else np.nan
+    rise, moved = height - pitch_and_height(body.chain, joints)[:, 1], joints - body.chain.start
+    values = np.c_[moved[:, 0], rise - rise[0], centre_of_pressure(loads)[:, 0]] / units(body).T
+    return Trial(yaml.safe_load((folder / "trial.yaml").read_text())["subject"].lower(), moved, values)
 
 
-def fit(trials: list[Trial]) -> Settings:
-    """Only the coefficients are fitted, and held close: a few people, however many samples, are a few examples."""
-    knobs = [k._replace(spread=0.3 * k.spread) for k in filter_knobs(FIRST_GUESS) if not k.logarithmic]
-    return FIRST_GUESS | tune(trials, knobs)
+def fit(trials: list[Trial]) -> SquatPosture:
+    """Least squares in which each person has the same weight. Only the balance is not zero in the start pose."""
+    people = np.concatenate([[trial.person] * len(trial.moved) for trial in trials])
+    _, which, counts = np.unique(people, return_inverse=True, return_counts=True)
+    weight = counts[which] ** -0.5
+    inputs, values = features(np.vstack([t.moved for t in trials])), np.vstack([t.values for t in trials])
 
+    def regress(x: Array, y: Array) -> Array:
+        known = np.isfinite(y)
+        return np.linalg.lstsq((weight[:, None] * x)[known], (weight * y)[known], rcond=None)[0]
 
-def rmsd(trial: Trial, model: Settings) -> list[float]:
-    scores = compare(Estimator(trial.settings | model).run(trial.recording), trial.reference)
-    return [float(np.degrees(score.rmsd)) for score in scores.values()]
+    terms = np.array([np.r_[0.0, regress(inputs[:, 1:], row)] for row in values.T])
+    terms[BALANCE] = regress(inputs, values[:, BALANCE])
+    deviation = np.sqrt(np.pi / 2) * np.abs(values - inputs @ terms.T)  # its mean is a normal error's stddev
+    return SquatPosture(terms, np.array([regress(np.abs(inputs[:, :2]), row) for row in deviation.T]))
 
 
 def main() -> None:
@@ -91,17 +65,20 @@ def main() -> None:
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("-o", "--output", type=Path, required=True)
     arguments = parser.parse_args()
-    if len(arguments.folders) < 2:
-        parser.error("leaving one subject out needs at least two")
     trials = [read_trial(folder) for folder in arguments.folders]
-    groups = [trials, *(trials[:k] + trials[k + 1 :] for k in range(len(trials)))]
-    with ProcessPoolExecutor() as pool:
-        model, *without = pool.map(fit, groups)
-    write_config(arguments.output, model)
-    print(f"{'RMSD of ankle, knee and hip, and their mean (deg)':52}{'fitted to':28}left out")
-    for folder, trial, strangers in zip(arguments.folders, trials, without, strict=True):
-        rows = (rmsd(trial, model), rmsd(trial, strangers))
-        print(f"{folder.name:48}" + "    ".join("".join(f"{v:6.2f}" for v in (*r, np.mean(r))) for r in rows))
+    if len({trial.person for trial in trials}) < 2:
+        parser.error("leaving one person out needs at least two")
+    model = fit(trials)
+    rows = (
+        f'  "{name}": ' + json.dumps({field: table[k].round(4).tolist() for field, table in model._asdict().items()})
+        for k, name in enumerate(ROWS)
+    )
+    arguments.output.write_text("{\n" + ",\n".join(rows) + "\n}\n")
+    print(f"{'RMS error of ' + ', '.join(ROWS):40}{'fitted to':28}left out")
+    for folder, trial in zip(arguments.folders, trials, strict=True):
+        strangers = fit([other for other in trials if other.person != trial.person])
+        errors = (np.sqrt(np.mean((m.usual(trial.moved) - trial.values) ** 2, axis=0)) for m in (model, strangers))
+        print(f"{folder.name:38}" + "    ".join("".join(f"{value:8.3f}" for value in row) for row in errors))
 
 
 if __name__ == "__main__":

@@ -37,7 +37,7 @@ def identify_combiners(settings: Settings, recording: Recording, reference: Traj
         least = min(error for error, _ in fits)
         settings = next(fitted for error, fitted in fits if error <= _WORTHWHILE * least)
     # Where beta_U is too small to matter, as the printed one is, the search that follows would find no slope.
-    starts = [settings, settings | {"wflc.ik_gains": GAINS["default"]["wflc.ik_gains"]}]
+    starts = [settings, settings | {"wflc.ik_gains": GAINS["steady"]["wflc.ik_gains"]}]
     return min(starts, key=lambda s: sum(j.rmsd for j in compare(Estimator(s).run(recording), reference).values()))
 
 

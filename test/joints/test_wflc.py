@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from imu_kinematics import Estimator, InputError
+from imu_kinematics import Estimator, InputError, Recording
 from imu_kinematics.joints.wflc.combiner import combine, fundamental, integral, new_combiner
 from imu_kinematics.joints.wflc.method import WflcMethod
 from imu_kinematics.joints.wflc.parameters import GAINS
@@ -12,6 +12,8 @@ from imu_kinematics.simulation.simulate import simulate
 from imu_kinematics.tuning.joints import Trial, tune_joints
 
 WFLC = {"method": "wflc"}
+PERSON = WFLC | {"model": "human_squat"}
+UNEVEN = [(2.6, 1.9, 0.2), (3.4, 2.1, 0.0), (2.2, 1.7, 1.0), (3.0, 2.2, 4.0), (2.4, 1.8, 0.3), (3.2, 2.0, 0.5)]
 
 
 def late_error(estimate, truth):
@@ -19,7 +21,7 @@ def late_error(estimate, truth):
 
 
 def test_the_combiner_finds_the_frequency_and_integrates_without_drift():
-    combiner = new_combiner(GAINS["default"]["wflc.height_gains"], 3, 2.0, 0.0, True)
+    combiner = new_combiner(GAINS["steady"]["wflc.height_gains"], 3, 2.0, 0.0, True)
     for t in np.arange(0.01, 60.0, 0.01):
         combine(combiner, 0.3 + np.sin(2.8 * t) + 0.4 * np.cos(5.6 * t), 0.01)
     assert combiner.state.frequency == pytest.approx(2.8, abs=1e-3)
@@ -45,8 +47,9 @@ def test_the_printed_gains_give_pitch_and_height(squats):
     assert np.degrees(pitch) < 1.0 and height < 0.003
 
 
-def test_sample_by_sample_equals_batch(squats):
-    estimator, recording = Estimator(WFLC), squats[0][:500]
+@pytest.mark.parametrize("pace", ["steady", "varying"])
+def test_sample_by_sample_equals_batch(squats, pace):
+    estimator, recording = Estimator(WFLC | {"wflc.pace": pace}), squats[0][:500]
     batch = estimator.run(recording)
     estimator.reset()
     states = [estimator.update(*sample) for sample in zip(recording.time, recording.accel, recording.gyro, strict=True)]
@@ -73,6 +76,36 @@ def test_an_irregular_movement_is_sent_to_the_filter():
     estimator = Estimator(WFLC)
     estimator.run(simulate(estimator.body, movement="irregular", duration=40.0)[0])
     assert "filter" in estimator.warnings[0]
+
+
+@pytest.mark.parametrize("knee", [-0.15, 0.0, 0.3])
+def test_a_person_is_followed_through_changes_of_pace_and_pauses_from_any_standing_knee(squatter, knee):
+    estimator = Estimator(PERSON | {"initial_positions.knee": knee})
+    recording, truth = squatter(estimator, UNEVEN)
+    assert late_error(estimator.run(recording), truth).max() < 7.0
+    assert estimator.warnings == []
+
+
+def test_a_shallow_squat_releases_the_waiting_phase(squatter):
+    estimator = Estimator(PERSON)
+    recording, truth = squatter(estimator, [(2.5, 0.9, 0.2)] * 7)
+    assert late_error(estimator.run(recording), truth).max() < 6.0
+
+
+@pytest.mark.parametrize("choice", [{"wflc.pace": "steady"}, {"wflc.gains": "printed"}])
+def test_the_other_variants_stay_selectable(squatter, choice):
+    estimator = Estimator(PERSON | choice)
+    recording, truth = squatter(estimator, UNEVEN)
+    assert late_error(estimator.run(recording), truth).max() > 15.0
+
+
+def test_a_seated_start_and_a_turn_out_of_the_plane_are_named(squatter):
+    seated = Estimator(PERSON | {"initial_positions": {"knee": 1.5, "hip": 1.5}})
+    assert "starts upright" in seated.warnings[0] and "filter" in seated.warnings[0]
+    estimator = Estimator(PERSON)
+    recording = squatter(estimator, UNEVEN[:2])[0]
+    estimator.run(Recording(recording.time, recording.accel, recording.gyro + 0.4 * recording.accel / 9.81))
+    assert any("one plane" in warning and "filter" in warning for warning in estimator.warnings)
 
 
 def test_a_spatial_chain_is_sent_to_the_filter():

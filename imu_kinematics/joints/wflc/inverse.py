@@ -14,24 +14,31 @@ from ...jit import kernel
 from ...model.chain import Chain
 from ...model.kinematics import pose_and_jacobian
 from .combiner import GAIN_PERIOD
+from .person import MOBILITY, Person, usual_ankle, usual_rise
 from .plane import Plane, planar_pose
 
 _EPSILON = 0.05
 _LARGEST_STEP = 0.05  # rad
+_STIFFEST = 0.7  # share of the way to the usual posture that one step may go
+_TURN, _RISE, _STEP, _ALONG = range(4)  # per joint: derivatives of pitch and height; its step; its share of the knee's
+_ANKLE, _KNEE, _HIP = range(3)  # of a person
 
 
 class Solver(NamedTuple):
     gains: tuple[float, float, float]  # gamma, -beta_j, -beta_U
     mobility: Array  # (n,) the inverse weights
+    person: Person
     joints: Array  # (n,)
     jacobian: Array  # (6, n) work space
-    rows: Array  # (3, n) work space: the derivatives of pitch and of height, and the preferred step
+    rows: Array  # (4, n) work space
 
 
-def new_solver(start: Array, gains: tuple[float, ...], weights: Array) -> Solver:
-    n, mobility = len(start), 1.0 / weights
+def new_solver(chain: Chain, person: Person, gains: tuple[float, ...], weights: Array) -> Solver:
+    n, mobility = len(chain.start), 1.0 / weights / np.mean(1.0 / weights)
+    if person.present:
+        mobility *= MOBILITY
     return Solver(
-        (gains[0], gains[1], gains[2]), mobility / mobility.mean(), start.copy(), np.zeros((6, n)), np.zeros((3, n))
+        (gains[0], gains[1], gains[2]), mobility, person, chain.start.copy(), np.zeros((6, n)), np.zeros((4, n))
     )
 
 
@@ -51,22 +58,57 @@ def _damped_solve(a: float, b: float, c: float, u: float, v: float) -> tuple[flo
 
 
 @kernel
+def _follow_knee(solver: Solver, chain: Chain, plane: Plane, lean: float, dt: float) -> float:
+    """Let the knee take ankle and hip along, and draw them to the usual posture. Returns the sensor's `usual_rise`."""
+    q, rows = solver.joints, solver.rows
+    ankle, along = usual_ankle(solver.person, q[_KNEE] - chain.start[_KNEE], lean)
+    rise, slope = usual_rise(solver.person, q[_KNEE] - chain.start[_KNEE], lean)
+    pull = min(dt * solver.gains[2], _STIFFEST) * (chain.start[_ANKLE] + ankle - q[_ANKLE])
+    rows[_ALONG, _ANKLE], rows[_ALONG, _HIP], rows[_TURN, _KNEE] = along, 1.0 - along, 0.0
+    rows[_RISE, _KNEE] += along * rows[_RISE, _ANKLE] + (1.0 - along) * rows[_RISE, _HIP] + slope / plane.length
+    rows[_STEP, _ANKLE], rows[_STEP, _KNEE], rows[_STEP, _HIP] = pull, 0.0, -pull
+    return rise
+
+
+@kernel
+def _project(solver: Solver, u: float, v: float, held: int) -> tuple[float, float]:
+    """The multipliers of the least weighted step that adds to the preferred one to change the task by (u, v)."""
+    a = b = c = 0.0
+    for i in range(len(solver.joints)):
+        turn, rise, mobility = solver.rows[_TURN, i], solver.rows[_RISE, i], solver.mobility[i] * (i != held)
+        a, b, c = a + mobility * turn * turn, b + mobility * turn * rise, c + mobility * rise * rise
+        u, v = u - turn * solver.rows[_STEP, i], v - rise * solver.rows[_STEP, i]
+    return _damped_solve(a, b, c, u, v)
+
+
+@kernel
+def _step(solver: Solver, i: int, multipliers: tuple[float, float]) -> float:
+    rows = solver.rows
+    step = rows[_STEP, i] + solver.mobility[i] * (rows[_TURN, i] * multipliers[0] + rows[_RISE, i] * multipliers[1])
+    return min(max(step, -_LARGEST_STEP), _LARGEST_STEP)
+
+
+@kernel
 def track(solver: Solver, chain: Chain, plane: Plane, pitch: float, height: float, dt: float) -> None:
     """Move the joints towards a pitch and a height over `dt`, which is at most GAIN_PERIOD."""
-    (gamma, beta_j, beta_u), mobility, q, jacobian, rows = solver
+    (gamma, beta_j, beta_u), mobility, person, q, jacobian, rows = solver
     rotation, position = pose_and_jacobian(chain, q, jacobian)
-    now = planar_pose(plane, rotation, position)
-    u, v = (pitch - now[0]) * dt / GAIN_PERIOD, (height - now[1]) / plane.length * dt / GAIN_PERIOD
-    a = b = c = 0.0
+    now, knee = planar_pose(plane, rotation, position), _KNEE if person.present else -1
     for i in range(len(q)):
-        turn, rise = dot(plane.normal, (jacobian[3, i], jacobian[4, i], 0.0)), jacobian[2, i] / plane.length
+        rows[_TURN, i] = dot(plane.normal, (jacobian[3, i], jacobian[4, i], 0.0))
+        rows[_RISE, i] = jacobian[2, i] / plane.length
         shift = dot(plane.forward, (jacobian[0, i], jacobian[1, i], 0.0)) / plane.length
         limits = _barrier_slope(gamma, q[i] - chain.lower[i]) + _barrier_slope(gamma, q[i] - chain.upper[i])
-        preferred = -dt * mobility[i] * (beta_j * limits + 2.0 * beta_u * shift * now[2] / plane.length)
-        rows[0, i], rows[1, i], rows[2, i] = turn, rise, preferred
-        a, b, c = a + mobility[i] * turn * turn, b + mobility[i] * turn * rise, c + mobility[i] * rise * rise
-        u, v = u - turn * preferred, v - rise * preferred
-    u, v = _damped_solve(a, b, c, u, v)
+        rows[_STEP, i] = -dt * mobility[i] * (beta_j * limits + 2.0 * beta_u * shift * now[2] / plane.length)
+    if person.present:
+        height -= _follow_knee(solver, chain, plane, now[0], dt)
+    u, v = (pitch - now[0]) * dt / GAIN_PERIOD, (height - now[1]) / plane.length * dt / GAIN_PERIOD
+    multipliers, bend = _project(solver, u, v, -1), 0.0
+    if person.present:
+        bend = _step(solver, knee, multipliers)
+        if q[knee] + bend < chain.start[knee]:  # it straightens no further than it stood
+            bend = rows[_STEP, knee] = chain.start[knee] - q[knee]
+            multipliers = _project(solver, u, v, knee)
     for i in range(len(q)):
-        step = min(max(rows[2, i] + mobility[i] * (rows[0, i] * u + rows[1, i] * v), -_LARGEST_STEP), _LARGEST_STEP)
+        step = bend if i == knee else _step(solver, i, multipliers) + bend * rows[_ALONG, i]
         q[i] = min(max(q[i] + step, chain.lower[i]), chain.upper[i])

@@ -9,18 +9,21 @@ from ...data import GRAVITY, Array, Recording, Trajectory
 from ...errors import unknown_name
 from ...model.body import Body, require_serial
 from ...model.mounting import mounted
+from ...model.squat_posture import squat_posture, squats, starts_seated
 from ...parameters.knob import Knob
 from ...parameters.settings import group
 from ...signal.start_up import StartUp
-from ...structs import struct
 from .combiner import new_combiner
 from .inverse import new_solver
-from .loop import Wflc, advance, unexplained
-from .parameters import with_gains
+from .loop import Wflc, advance, new_clock, new_task
+from .parameters import variant, with_gains
+from .person import NOBODY, new_person
 from .plane import find_plane
+from .varying import expect_squat, new_varying
 
-_APERIODIC = 0.5  # share of the vertical acceleration that the series misses
-_PATIENCE = 6.0  # s of movement
+_PATIENCE = 1.0  # s of movement that may break an assumption without a warning
+_PLANAR = 0.2  # least share of the squared angular velocity that is pitch
+_WAY_OUT = "Use the method filter."
 
 
 class WflcMethod:
@@ -33,6 +36,9 @@ class WflcMethod:
         for name in weights.keys() - set(body.names):
             raise unknown_name("joint in wflc.weights", name, body.names)
         self._body, self._settings = body, with_gains(settings)
+        self._variant = variant(settings)
+        known = squats(body) and not starts_seated(body) and self._variant != "printed"
+        self._person = new_person(body.chain, squat_posture(body)) if known else NOBODY
         self._weights = np.array([weights.get(name, 1.0) for name in body.names])
         self.reset()
 
@@ -49,9 +55,19 @@ class WflcMethod:
 
     @property
     def warnings(self) -> list[str]:
-        if self._wflc and self._wflc.clock.moved > _PATIENCE and unexplained(self._wflc.height) > _APERIODIC:
-            return [*self._findings, "The movement is not a periodic squat, which wflc needs. Use the method filter."]
-        return self._findings
+        warnings = list(self._findings)
+        if starts_seated(self._body):
+            warnings.append(f"wflc assumes that a person starts upright, but the start pose is crouched. {_WAY_OUT}")
+        if self._wflc and (clock := self._wflc.clock).moved > _PATIENCE:
+            if clock.aperiodic > _PATIENCE:
+                warnings.append(
+                    f"wflc assumes a periodic squat, but for {clock.aperiodic:.0f} s it was none. {_WAY_OUT}"
+                )
+            if clock.pitching < _PLANAR * clock.turning:
+                warnings.append(
+                    f"wflc assumes a movement in one plane, but the sensor mostly turns out of it. {_WAY_OUT}"
+                )
+        return warnings
 
     def process(self, samples: Recording) -> Trajectory:
         return Trajectory(samples.time, self._body.names, *self.outputs(samples)[0])
@@ -75,19 +91,22 @@ class WflcMethod:
         settings, accel = self._settings, first.accel.mean(axis=0)
         chain, self._findings = mounted(self._body.chain, accel, settings["level_mounting"])
         plane = find_plane(chain)
-        biases = {"pitch": np.dot(plane.normal, plane.rotation @ first.gyro.mean(axis=0))}
-        biases["height"] = plane.rotation[2] @ accel - GRAVITY
+        rate = float(plane.normal @ (plane.rotation @ first.gyro.mean(axis=0)))
+        lift = float(plane.rotation[2] @ accel - GRAVITY)
+        varying = self._variant == "varying"
+        biases = {"pitch": 0.0, "height": 0.0} if varying else {"pitch": rate, "height": lift}
         pitch, height = (
             new_combiner(
                 settings[f"wflc.{name}_gains"],
                 settings[f"wflc.{name}_harmonics"],
                 settings["wflc.period"],
                 bias,
-                normalised=settings["wflc.gains"] == "default",
+                normalised=self._variant != "printed",
             )
             for name, bias in biases.items()
         )
-        clock = struct(time=float(first.time[-1]), lean=0.0, size=0.0, moved=0.0)
-        return Wflc(
-            clock, chain, plane, pitch, height, new_solver(chain.start, settings["wflc.ik_gains"], self._weights)
-        )
+        solver = new_solver(chain, self._person, settings["wflc.ik_gains"], self._weights)
+        clock = new_clock(float(first.time[-1]), varying)
+        if varying:
+            expect_squat(height, plane)
+        return Wflc(clock, new_task(), chain, plane, pitch, height, new_varying(rate, lift), solver)

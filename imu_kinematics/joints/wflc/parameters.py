@@ -6,9 +6,14 @@ from typing import Any
 from ...parameters.declaration import Parameter
 
 GAINS = {
-    "default": {
+    "steady": {
         "wflc.pitch_gains": (1e-2, 6e-3, 5e-5, 3e-3),
         "wflc.height_gains": (1e-2, 6e-3, 5e-5, 3e-3),
+        "wflc.ik_gains": (5.0, 0.3, 70.0),
+    },
+    "varying": {
+        "wflc.pitch_gains": (0.0, 2e-3, 0.0, 0.0),
+        "wflc.height_gains": (1.6e-2, 6e-3, 2.5e-4, 0.0),
         "wflc.ik_gains": (5.0, 0.3, 70.0),
     },
     "printed": {
@@ -17,10 +22,19 @@ GAINS = {
         "wflc.ik_gains": (120.0, 1.0, 2e-2),
     },
 }
-_MUS = "mu, mu_FLC, mu_0 and mu_b of the {}, per sample at 100 Hz. By default those that wflc.gains names."
+_MUS = "mu, mu_FLC, mu_0 and mu_b of the {}, per sample at 100 Hz. By default those of the variant."
 
 WFLC_PARAMETERS = (
-    Parameter("wflc.gains", "str", "default", "The set of gains: ours, or the paper's.", choices=tuple(GAINS)),
+    Parameter(
+        "wflc.gains", "str", "default", "Our variant and its gains, or the paper's.", choices=("default", "printed")
+    ),
+    Parameter(
+        "wflc.pace",
+        "str",
+        None,
+        "Whether each repetition is like the last. By default varying for a person, else steady.",
+        choices=("steady", "varying"),
+    ),
     Parameter("wflc.pitch_gains", "floats", None, _MUS.format("pitch"), "", (0.0, 1.0), length=4),
     Parameter("wflc.height_gains", "floats", None, _MUS.format("height"), "", (0.0, 1.0), length=4),
     Parameter("wflc.ik_gains", "floats", None, "gamma, -beta_j and -beta_U, likewise.", "", (0.0, 1e3), length=3),
@@ -31,7 +45,14 @@ WFLC_PARAMETERS = (
 )
 
 
+def variant(settings: Mapping[str, Any]) -> str:
+    """One of GAINS."""
+    if settings["wflc.gains"] == "printed":
+        return "printed"
+    return settings["wflc.pace"] or ("varying" if settings["model"] == "human_squat" else "steady")
+
+
 def with_gains(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings, with the named set's gains in place of those that are not given."""
-    named = GAINS[settings["wflc.gains"]]
+    """The settings, with the variant's gains in place of those that are not given."""
+    named = GAINS[variant(settings)]
     return {**settings, **{name: gains for name, gains in named.items() if settings[name] is None}}

@@ -20,6 +20,7 @@ class Plane(NamedTuple):
     rotation: Matrix  # the sensor's pose at the start
     position: Vector
     length: float  # of the chain, m
+    lever: tuple[float, float]  # from the last joint to the sensor at the start: forward and up, m
 
 
 def find_plane(chain: Chain) -> Plane:
@@ -35,7 +36,9 @@ def find_plane(chain: Chain) -> Plane:
             "joints in `joints`, or use the method filter or fourier."
         )
     length = np.linalg.norm(chain.translation[1:], axis=1).sum()
-    return Plane((float(x), float(y), 0.0), (float(y), float(-x), 0.0), rotation, position, max(float(length), 0.01))
+    normal, forward = (float(x), float(y), 0.0), (float(y), float(-x), 0.0)
+    arm = np.array(rotation) @ chain.rotation[-1].T @ chain.translation[-1]
+    return Plane(normal, forward, rotation, position, max(float(length), 0.01), (float(arm @ forward), float(arm[2])))
 
 
 @kernel
