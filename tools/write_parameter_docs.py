@@ -7,7 +7,7 @@ from pathlib import Path
 from imu_kinematics.joints.parameters import ESTIMATOR_PARAMETERS
 from imu_kinematics.lift.parameters import LIFT_PARAMETERS
 from imu_kinematics.parameters.declaration import Parameter
-from imu_kinematics.ros import comparison_node, estimator_node, lift_node, player_node, tilt_node
+from imu_kinematics.ros import declarations
 from imu_kinematics.signal.parameters import STREAM_PARAMETERS
 from imu_kinematics.tilt.parameters import TILT_PARAMETERS
 
@@ -25,11 +25,13 @@ SECTIONS = {
     "Joints": [each for each in ESTIMATOR_PARAMETERS if each not in STREAM_PARAMETERS],
     "Tilt": [each for each in TILT_PARAMETERS if each not in STREAM_PARAMETERS],
     "Lifts": [each for each in LIFT_PARAMETERS if each not in STREAM_PARAMETERS],
-    "estimator_node, besides those of input and joints": estimator_node.PARAMETERS,
-    "tilt_node, besides those of input and tilt": tilt_node.PARAMETERS,
-    "lift_node, besides those of input and lifts": lift_node.PARAMETERS,
-    "comparison_node": comparison_node.PARAMETERS,
-    "player_node, besides `model` and `subject.height`": player_node.PARAMETERS,
+    "estimator_node, besides those of input and joints": declarations.ESTIMATOR_NODE,
+    "tilt_node, besides those of input and tilt": declarations.TILT_NODE,
+    "lift_node, besides those of input and lifts": declarations.LIFT_NODE,
+    "comparison_node": declarations.COMPARISON_NODE,
+    "player_node, besides those that describe the model": declarations.PLAYER_NODE,
+    "ready_node": declarations.READY_NODE,
+    "tf_filter_node": declarations.TF_FILTER_NODE,
 }
 
 

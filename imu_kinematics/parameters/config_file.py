@@ -1,7 +1,9 @@
 """Reads settings from plain YAML or from a ROS parameter file."""
 
+import logging
 import os
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +14,10 @@ from .yaml_file import load_yaml
 
 FORMAT_VERSION = 1
 
+_log = logging.getLogger(__name__)
+
 _SECTION = "ros__parameters"
-_NODE_ONLY = (
+NODE_ONLY = (
     "use_sim_time",
     "qos_overrides",
     "start_type_description_service",
@@ -21,22 +25,45 @@ _NODE_ONLY = (
     "publish_kinetics",
     "publish_tf",
     "fixed_frame",
+    "frame_prefix",
+    "robot_frame_prefix",
+    "results_file",
+    "name_map",
+    "time_offset",
 )
-"""What a ROS parameter file may hold that means nothing away from a node. It is skipped unless it is declared."""
+"""What a file may hold for one of the nodes. It is skipped unless it is declared."""
 
 
-def read_config(path: str | os.PathLike[str], declared: Sequence[Parameter], node: str = "estimator_node") -> Settings:
+def read_config(
+    path: str | os.PathLike[str],
+    declared: Sequence[Parameter],
+    node: str = "estimator_node",
+    *,
+    running_as: str | None = None,
+    optional: bool = False,
+) -> Settings:
     """The checked values that a file gives, by dotted name, without defaults.
 
     Relative paths start at the file. From a ROS parameter file come the wildcard sections, then those of `node`.
+
+    Args:
+        running_as: The node's full name, which chooses among the sections of several robots.
+        optional: Whether a ROS parameter file may lack a section for `node`.
     """
     path = Path(path).expanduser()
     document = load_yaml(path)
     settings: Settings = {}
-    skipped = set(_NODE_ONLY) - {parameter.name for parameter in declared}
+    skipped = set(NODE_ONLY) - {parameter.name.partition(".")[0] for parameter in declared}
     try:
-        for section in _sections(_without_version(document), node, skipped):
-            settings |= check(declared, _without_version(section))
+        for own, values in sections(_without_version(document), node, running_as, optional):
+            if values.pop("config", None):  # `ros2 param dump` writes it beside all the values that came from there
+                _log.warning("%s: `config` is ignored, because one config file cannot include another.", path)
+            if values.get("robot_description") is None:
+                values.pop("robot_description", None)
+            foreign = [name for name in values if name.partition(".")[0] in skipped]
+            if own and running_as and foreign:
+                _log.warning("%s: %s has no %s. Move that to its own node's section.", path, node, ", ".join(foreign))
+            settings |= check(declared, _without_version({k: v for k, v in values.items() if k not in foreign}))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return {
@@ -55,8 +82,13 @@ def _without_version(section: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in section.items() if key != "format_version"}
 
 
-def _sections(document: Mapping[str, Any], node: str, skipped: set[str]) -> Iterator[Mapping[str, Any]]:
-    """The mappings that apply to `node`, weakest first."""
+def sections(
+    document: Mapping[str, Any], node: str, running_as: str | None, optional: bool, exact: bool = False
+) -> list[tuple[bool, dict[str, Any]]]:
+    """The mappings that apply to `node`, weakest first, each with whether it is meant for that node alone.
+
+    A node's only section serves in any namespace, unless namespaces count `exact`ly, as they do for ROS.
+    """
     by_node: dict[str, dict[str, Any]] = {}
     strays = []
     for name, value in flatten(document):
@@ -65,23 +97,32 @@ def _sections(document: Mapping[str, Any], node: str, skipped: set[str]) -> Iter
             strays.append(name)
             continue
         values = by_node.setdefault(owner.replace(".", "/"), {})
-        if key and key[1:].partition(".")[0] not in skipped:
+        if key:
             values[key[1:]] = value
     if not by_node:
-        yield document
-        return
+        return [(False, dict(document))]
     if strays:
         raise InputError(f"{strays[0]!r} is outside every {_SECTION} section. Indent it under one.")
-    yield from (by_node[owner] for owner in _owners(list(by_node), node))
+    names = (node, (running_as or node).rpartition("/")[2])
+    wildcards = _fitting([owner for owner in by_node if owner.endswith("*")], running_as, exact)
+    named = _fitting([owner for owner in by_node if owner.rpartition("/")[2] in names], running_as, exact)
+    if (len(named) > 1 and not running_as) or not (wildcards or named or optional):
+        raise InputError(f"Expected one section for {running_as or node} or /**, and found: {', '.join(by_node)}.")
+    return [(owner in named, by_node[owner]) for owner in wildcards + named]
 
 
-def _owners(owners: list[str], node: str) -> list[str]:
-    """The wildcards, then the one section that names `node` in any namespace."""
-    wildcards = [owner for owner in owners if owner.endswith("*")]
-    named = [owner for owner in owners if owner.rpartition("/")[2] == node]
-    if len(named) > 1 or not wildcards + named:
-        raise InputError(f"Expected one section for {node} or /**, and found: {', '.join(owners)}.")
-    return wildcards + named
+def _fitting(owners: list[str], running_as: str | None, exact: bool) -> list[str]:
+    """The sections for the node's namespace, the most general first."""
+    if not running_as or (len(owners) < 2 and not exact):
+        return owners
+
+    def fits(owner: str) -> bool:
+        parts = owner.strip("/").split("/")
+        parts[-1] = parts[-1] if parts[-1] == "**" else "*"
+        pattern = "".join({"**": "(/[^/]+)*", "*": "/[^/]+"}.get(part, f"/{re.escape(part)}") for part in parts)
+        return bool(re.fullmatch(pattern, running_as))
+
+    return sorted(filter(fits, owners), key=lambda owner: len(owner.strip("/*")))
 
 
 def _anchored(value: str, folder: Path) -> str:

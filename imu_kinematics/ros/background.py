@@ -15,7 +15,7 @@ _BACKLOG = 20_000  # samples; with more waiting, the subscription waits too
 
 
 class Background:
-    """Only `_feed` runs on the other thread. `publish` is called on the caller's, with each sample's own stamp."""
+    """Only `_feed` runs on the other thread. `publish` is called on the caller's, with each sample's stamp."""
 
     def __init__(self, estimator: Estimator, publish: Callable[[Time, State], None]) -> None:
         self._estimator, self._publish = estimator, publish

@@ -1,130 +1,138 @@
 """IMU samples in; joint states, their standard deviations and TF out."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+import time
+from collections import deque
+from importlib.util import find_spec
+from typing import Any
 
-from builtin_interfaces.msg import Time
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import String
 
-from ..data import State
+from ..errors import InputError
 from ..io import topics
 from ..joints.estimator import Estimator
 from ..joints.parameters import ESTIMATOR_PARAMETERS, with_preset
-from ..parameters.declaration import Parameter
-from ..repetitions.counter import RepetitionCounter
-from ..repetitions.result import columns
-from . import qos
 from .background import Background
-from .kinetics import KineticsPublisher
-from .messages import imu_sample
-from .node import BaseNode
-from .parameters import CONFIG, declare_parameters, given_parameters
-from .repetitions import RepetitionPublisher
+from .declarations import ESTIMATOR_NODE, awaits_description
+from .joints import JointPublisher
+from .messages import imu_sample, static_transforms, time_of
+from .start import HISTORY, Blueprint, Encoders
+from .status import SILENCE, Status
+from .stream import StreamNode
 
-if TYPE_CHECKING:
-    from .tf import TfPublisher
-
-PARAMETERS = (
-    CONFIG,
-    Parameter("robot_description", "str", None, "The robot's URDF as text, in place of `model`."),
-    Parameter("tf_rate", "float", 50.0, "Highest rate of /tf; 0 for no TF.", "Hz", (0.0, 1000.0)),
-    Parameter("publish_kinetics", "bool", False, "Also publish joint torques and the ground's reaction."),
-)
-_TEXT_HEIGHT = 0.8  # m
 _DELIVERY = 0.02  # s between looks at what a late method has finished
+_RETRY = 0.05  # s between looks at whether all that the start needs has come
+_UNDER_WAY = 1.0  # s for which the encoder values of the first sample's instant are awaited
 
 
-class EstimatorNode(BaseNode):
+class EstimatorNode(StreamNode):
+    """Samples are held until the model, the sensor's link and the start pose are known, so that none is lost."""
+
     def __init__(self, name: str) -> None:
-        super().__init__(name)
-        declared = (*PARAMETERS, *ESTIMATOR_PARAMETERS)
-        given = given_parameters(self, declared, ESTIMATOR_PARAMETERS)
-        own = {parameter.name for parameter in PARAMETERS}
-        self._given = {key: value for key, value in given.items() if key not in own}
-        settings = declare_parameters(self, declared, given | with_preset(self._given))
-        self._tf_rate, self._with_kinetics = settings["tf_rate"], settings["publish_kinetics"]
+        super().__init__(name, ESTIMATOR_NODE, ESTIMATOR_PARAMETERS, topics.ESTIMATE, with_preset)
+        description = self.settings["robot_description"]
+        awaited = awaits_description(self.given) and not description
+        self._blueprint = Blueprint(self.given, description, awaited)
+        self._encoders = Encoders() if self.settings["start_pose"] == "encoders" else None
+        self._out = JointPublisher(self)
         self._estimator: Estimator | None = None
         self._background: Background | None = None
-        self._flushed = False
-        self._counter = RepetitionCounter()
-        if given.keys() & {"base_link", "planted"} and not given.keys() & {"model", "robot_description"}:
-            self._description_topic = self.listen(String, "robot_description", self._on_description, qos.latched())
-        else:
-            self._start(settings["robot_description"])
+        self._held: deque[Imu] = deque(maxlen=HISTORY)
+        self._held_since, self._lack, self._refusal = 0.0, "", ""
+        self._started = False
+        self._try_to_start()
+        if not self._estimator:
+            self.compile(Estimator({"method": self.settings["method"]}).compile)  # the kernels serve every model
+        self._subscribe(awaited)
+        self.every(_RETRY, self.guarded(self._try_to_start))
 
-    def reset(self) -> None:
+    def on_imu(self, sample: Imu) -> None:
+        if not self._started:
+            self._held_since = self._held_since if self._held else time.monotonic()
+            self._held.append(sample)
+        elif self._background:
+            self._background.submit(sample)
+        elif self._estimator and (state := self._estimator.update(*imu_sample(sample))):
+            self._out.publish(sample.header.stamp, state)
+
+    def flush(self) -> None:
         if self._background:
             self._background.flush()
-        self._counter.reset()
-        if self._estimator:
-            self._estimator.reset()
+        self._out.flush()
 
-    def status(self) -> tuple[list[str], Mapping[str, Any]]:
-        if not self._estimator:
-            return ["No model yet: publish robot_description, or set the parameter 'model'."], {}
-        return list(self._estimator.warnings), self._estimator.figures
+    def reset(self) -> None:
+        super().reset()
+        self._held.clear()
+        self._started, self._refusal = False, ""
+        if self._encoders:
+            self._encoders.forget_stamps()
 
-    def ready_to_end(self) -> bool:
-        if not self._background or self._flushed:
-            return True
-        self._background.flush()
-        self._flushed = True
-        return False  # one more turn, in which the last rows reach their subscribers
+    def status(self) -> Status:
+        figures, warnings, errors, notes = super().status()
+        figures, warnings = {**figures, **self._out.figures}, [*warnings, *self._out.warnings]
+        if self._refusal or (self._lack and self._held and time.monotonic() > self._held_since + SILENCE):
+            errors = [self._refusal or self._lack, *errors]
+        elif self._lack:
+            warnings.insert(0, self._lack)
+        return Status(figures, warnings, errors, notes)
 
-    def _on_description(self, message: String) -> None:
-        del self.heard[self._description_topic]  # it comes once, so silence is no fault
-        if not self._estimator:
-            self._start(message.data)
+    def _subscribe(self, to_description: bool) -> None:
+        if to_description:
+            self.listen_latched(String, "robot_description", lambda text: self._blueprint.add_description(text.data))
+        if self._blueprint.needs_frame and find_spec("tf2_msgs"):
+            from tf2_msgs.msg import TFMessage
 
-    def _start(self, description: str | None) -> None:
-        estimator = self._estimator = Estimator(self._given, robot_description=description)
-        self._kinetics = KineticsPublisher(self, estimator.body) if self._with_kinetics else None  # may refuse it
-        self.compile(estimator.compile)
-        self._update = estimator.update
-        self._joints = self.create_publisher(JointState, topics.ESTIMATE, qos.outgoing())
-        self._stddev = self.create_publisher(JointState, topics.STDDEV, qos.outgoing())
-        self._joints_message = JointState(name=list(estimator.names))
-        self._stddev_message = JointState(name=list(estimator.names))
-        self._tf = self._tf_publisher(estimator)
-        above = estimator.body.subject.height + 0.2 if estimator.body.subject else _TEXT_HEIGHT
-        self._repetitions = RepetitionPublisher(self, columns(estimator.names), topics.PREFIX + "world", above)
-        self.create_publisher(String, topics.DESCRIPTION, qos.latched()).publish(
-            String(data=estimator.body.description)
-        )
-        if estimator.late:
-            self._background = Background(estimator, self._publish)
-            self.every(_DELIVERY, self.guarded(self._background.deliver))
-        topic = self.listen(Imu, topics.IMU, self._background.submit if self._background else self._on_imu)
-        self.get_logger().info(f"Estimating {', '.join(estimator.names)} from {topic}.")  # replay.launch.py awaits this
+            self.listen_latched(TFMessage, "/tf_static", self._on_static)
+        if self._encoders:
+            self.listen(JointState, topics.REFERENCE, self._on_encoders, watched=False)
+        self.listen_to_imu()
 
-    def _tf_publisher(self, estimator: Estimator) -> "TfPublisher | None":
-        if not self._tf_rate or not self.has_tf():
-            return None
-        from .tf import TfPublisher
+    def _on_static(self, message: Any) -> None:
+        self._blueprint.add_static(static_transforms(message))
 
-        return TfPublisher(self, estimator.body, self._tf_rate)
+    def _on_encoders(self, message: JointState) -> None:
+        if self._encoders:
+            self._encoders.add(time_of(message), message.name, message.position)
 
-    def _on_imu(self, sample: Imu) -> None:
-        if state := self._update(*imu_sample(sample)):
-            self._publish(sample.header.stamp, state)
+    def _try_to_start(self) -> None:
+        if self._started or self._refusal or not (estimator := self._estimator or self._build()):
+            return
+        if not self._encoders or self._take_pose(estimator, self._encoders):
+            self._out.start(estimator.body)
+            self._started = True
+            while self._held:
+                self.on_imu(self._held.popleft())
 
-    def _publish(self, stamp: Time, state: State) -> None:
-        joints = self._joints_message
-        joints.header.stamp, joints.position, joints.velocity = stamp, state.position.tolist(), state.velocity.tolist()
-        if self._kinetics:
-            joints.effort = self._kinetics.publish(stamp, state)
-        self._joints.publish(joints)
-        if self._stddev.get_subscription_count():
-            self._stddev_message.header.stamp, self._stddev_message.position = stamp, state.stddev.tolist()
-            self._stddev.publish(self._stddev_message)
-        if self._tf:
-            self._tf.publish(state.time, stamp, state.position)
-        if done := self._counter.update(state.time, state.position, state.stddev):
-            text = (
-                f"Repetition {done.count}: {done.duration:.1f} s\ndown {done.down_time:.1f} s, up {done.up_time:.1f} s"
-            )
-            self._repetitions.publish(stamp, done.row(), text)
+    def _build(self) -> Estimator | None:
+        estimator = self._estimator = self._blueprint.build(self._held[-1].header.frame_id if self._held else None)
+        self._lack = self._blueprint.lack
+        if estimator:
+            self._out.describe(estimator.body)
+            self.adopt(estimator)
+            if estimator.late:
+                self._background = Background(estimator, self._out.publish)
+                self.every(_DELIVERY, self.guarded(self._background.deliver))
+            topic, link = self.resolve_topic_name(topics.IMU), estimator.body.imu_link
+            self.get_logger().info(f"Estimating {', '.join(estimator.names)} from {topic}. The sensor is on {link}.")
+        return estimator
+
+    def _take_pose(self, estimator: Estimator, encoders: Encoders) -> bool:
+        """Give the estimator the encoders' pose at the first held sample, if that is known by now."""
+        names, missing = estimator.names, ", ".join(encoders.missing(estimator.names))
+        topic = self.resolve_topic_name(topics.REFERENCE)
+        self._lack = f"No start pose yet: {topic} has given no position of {missing}." if missing and self._held else ""
+        if missing or not self._held:
+            return False
+        for _ in range(encoders.first_covered([time_of(sample) for sample in self._held], names)):
+            self._held.popleft()
+        t = time_of(self._held[0])
+        if not encoders.reach(t, names) and time.monotonic() < self._held_since + _UNDER_WAY:
+            return False
+        try:
+            estimator.reset(encoders.pose(t, names))
+        except InputError as error:
+            self._refusal = f"The encoders give no usable start pose. {error} Then call ~/reset."
+        return not self._refusal
 
 
 NODE = EstimatorNode

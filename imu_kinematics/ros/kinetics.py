@@ -12,12 +12,14 @@ from . import qos
 
 
 class KineticsPublisher:
-    def __init__(self, node: Node, body: Body) -> None:
-        self._kinetics = LiveKinetics(body)
-        self._kinetics.loads(State(float("nan"), body.names, *[body.chain.start * 0.0] * 3))  # compiles
+    def __init__(self, node: Node, frame: str) -> None:
         self._publisher = node.create_publisher(WrenchStamped, topics.GROUND_REACTION, qos.outgoing())
         self._message = WrenchStamped()
-        self._message.header.frame_id = topics.PREFIX + "world"
+        self._message.header.frame_id = frame
+
+    def follow(self, body: Body) -> None:
+        self._kinetics = LiveKinetics(body)
+        self._kinetics.loads(State(float("nan"), body.names, *[body.chain.start * 0.0] * 3))  # compiles
 
     def publish(self, stamp: Time, state: State) -> list[float]:
         """Publishes the reaction; returns the torques."""

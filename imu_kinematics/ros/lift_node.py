@@ -1,57 +1,56 @@
 """Raw IMU samples from a barbell in; its odometry and each finished lift out."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
 
 from ..errors import InputError
 from ..io import topics
 from ..lift.estimator import LiftEstimator
+from ..lift.motion import Motion
 from ..lift.parameters import LIFT_PARAMETERS
 from ..signal.stream import one_sample
 from ..tilt.quaternion import up_in_sensor
 from . import qos
-from .messages import imu_sample, set_quaternion
-from .node import BaseNode
-from .parameters import CONFIG, node_settings
+from .declarations import LIFT_NODE
+from .messages import imu_sample, output_stamp, set_quaternion
 from .repetitions import RepetitionPublisher
+from .stream import StreamNode
 
-PARAMETERS = (CONFIG,)
-_WORLD = topics.PREFIX + "world"
 _TEXT_HEIGHT = 1.2  # m
 
 
-class LiftNode(BaseNode):
+class LiftNode(StreamNode):
     def __init__(self, name: str) -> None:
-        super().__init__(name)
-        estimator = self._estimator = LiftEstimator(node_settings(self, PARAMETERS, LIFT_PARAMETERS)[1])
-        if estimator.settings["method"] != "filter":
+        super().__init__(name, LIFT_NODE, LIFT_PARAMETERS, topics.BAR)
+        if self.settings["method"] != "filter":
             raise InputError("The paper's lift methods need a whole recording. Live, use the method filter.")
-        self.compile(estimator.compile)
-        self._odometry, self._message = self.create_publisher(Odometry, topics.BAR, qos.outgoing()), Odometry()
-        self._message.header.frame_id = _WORLD
-        self._lifts = RepetitionPublisher(self, estimator.columns, _WORLD, _TEXT_HEIGHT)
-        self.get_logger().info(f"Following the bar from {self.listen(Imu, topics.IMU, self._on_imu)}.")
+        self._estimator, world = LiftEstimator(self.given), self.prefixes.world
+        self.adopt(self._estimator)
+        self._odometry = self.create_publisher(Odometry, topics.BAR, qos.outgoing())
+        self._message = Odometry(child_frame_id=self.prefixes.ours + "bar")
+        self._message.header.frame_id = world
+        self._tf = self.pose_publisher(world)
+        self._lifts = RepetitionPublisher(self, world)
+        self.get_logger().info(f"Following the bar from {self.listen_to_imu()}.")
 
-    def reset(self) -> None:
-        self._estimator.reset()
-
-    def status(self) -> tuple[list[str], Mapping[str, Any]]:
-        return self._estimator.warnings, self._estimator.figures
-
-    def _on_imu(self, sample: Imu) -> None:
+    def on_imu(self, sample: Imu) -> None:
         motions, lifts = self._estimator.feed(one_sample(*imu_sample(sample)))
         for motion in motions:
-            message, pose, velocity = self._message, self._message.pose.pose, self._message.twist.twist.linear
-            message.header.stamp, message.child_frame_id = sample.header.stamp, sample.header.frame_id.lstrip("/")
-            pose.position.z = float(motion.height[0])
-            set_quaternion(pose.orientation, motion.quaternion[0])
-            velocity.x, velocity.y, velocity.z = (motion.velocity[0] * up_in_sensor(motion.quaternion)[0]).tolist()
-            self._odometry.publish(message)
+            self._message.header.stamp = output_stamp(sample.header.stamp, motion.time[0])
+            self._publish(motion)
         for lift in lifts:
-            self._lifts.publish(sample.header.stamp, lift[: len(self._estimator.columns)], lift.describe())
+            figures = dict(zip(self._estimator.columns, lift, strict=False))
+            self._lifts.publish(self._message.header.stamp, figures, lift.describe(), _TEXT_HEIGHT)
+
+    def _publish(self, motion: Motion) -> None:
+        message, up = self._message, up_in_sensor(motion.quaternion)[0]
+        pose, linear = message.pose.pose, message.twist.twist.linear
+        pose.position.z = float(motion.height[0])
+        set_quaternion(pose.orientation, motion.quaternion[0])
+        linear.x, linear.y, linear.z = (motion.velocity[0] * up).tolist()
+        self._odometry.publish(message)
+        if self._tf:
+            self._tf.publish(message.header.stamp, message.child_frame_id, pose.orientation, pose.position.z)
 
 
 NODE = LiftNode

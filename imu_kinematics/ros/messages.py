@@ -7,6 +7,7 @@ from builtin_interfaces.msg import Time
 from sensor_msgs.msg import Imu
 
 from ..io.stamps import seconds, stamp
+from ..model.published import StaticTransform
 
 Triple = tuple[float, float, float]
 
@@ -24,6 +25,11 @@ def time_message(t: float) -> Time:
     return Time(sec=sec, nanosec=nanosec)
 
 
+def output_stamp(own: Time, t: float) -> Time:
+    """The stamp of a result at time `t`: its sample's own to the nanosecond, unless `rate` has replaced that."""
+    return own if seconds(own.sec, own.nanosec) == t else time_message(t)
+
+
 def imu_sample(message: Imu) -> tuple[float, Triple, Triple]:
     """Stamp, specific force and angular velocity. A vector whose covariance starts with -1 is absent, and so NaN."""
     a, w = message.linear_acceleration, message.angular_velocity
@@ -34,10 +40,10 @@ def imu_sample(message: Imu) -> tuple[float, Triple, Triple]:
     )
 
 
-def imu_message(t: float, accel: Triple, gyro: Triple) -> Imu:
+def imu_message(t: float, accel: Triple, gyro: Triple, frame: str = "imu") -> Imu:
     """A raw sample: no orientation, and unknown covariances."""
     message = Imu()
-    message.header.stamp, message.header.frame_id = time_message(t), "imu"
+    message.header.stamp, message.header.frame_id = time_message(t), frame
     message.orientation_covariance[0] = -1.0
     a, w = message.linear_acceleration, message.angular_velocity
     a.x, a.y, a.z = accel
@@ -48,3 +54,12 @@ def imu_message(t: float, accel: Triple, gyro: Triple) -> Imu:
 def set_quaternion(message: Any, quaternion: Any) -> None:
     """From an array of w, x, y, z."""
     message.w, message.x, message.y, message.z = quaternion.tolist()
+
+
+def static_transforms(message: Any) -> list[StaticTransform]:
+    """Those of a TFMessage."""
+    poses = ((one, one.transform.translation, one.transform.rotation) for one in message.transforms)
+    return [
+        StaticTransform(one.header.frame_id, one.child_frame_id, (p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
+        for one, p, q in poses
+    ]

@@ -1,58 +1,50 @@
-"""What every node has: watched inputs, diagnostics, `~/reset`, and a clean end."""
+"""What every node has: watched inputs, diagnostics, `~/ready`, `~/reset`, and a clean end."""
 
-import logging
-import re
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from importlib.util import find_spec
 from typing import Any
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
 from rclpy.exceptions import ParameterException
 from rclpy.node import Node
-from rclpy.qos import QoSProfile
 from rclpy.qos_overriding_options import InvalidQosOverridesError, QoSOverridingOptions
 from rclpy.task import Future
+from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
 from ..errors import InputError
 from . import qos
+from .diagnostics import Diagnostics
+from .status import Status
 
 try:
     from rclpy.experimental import EventsExecutor as Executor  # a third of the cost per message
 except ImportError:
     from rclpy.executors import SingleThreadedExecutor as Executor
 
-_SILENCE = 5.0  # s of wall time without a message before a warning
-
 
 class BaseNode(Node):
-    """A subclass gives `reset` and `status`, and may give `finish`. An `InputError` in an input's callback ends it."""
+    """A subclass gives `status`, and may give `reset` and `finish`. An `InputError` in an input's callback ends it."""
 
     def __init__(self, name: str) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
-        self.heard: dict[str, float] = {}
-        """When each input topic last had a message, on the monotonic clock."""
-        self._silent: set[str] = set()
-        self._logged: set[str] = set()  # the kinds of finding, each of which is logged once
+        self.diagnostics = Diagnostics(self)
         self._stopping = False
         self._error: InputError | None = None
         self._ended: Future = Future()
         self._wall_clock = Clock(clock_type=ClockType.STEADY_TIME)
-        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._ready = self.create_publisher(Bool, "~/ready", qos.latched())
+        self._ready.publish(Bool(data=False))
         self.create_service(Trigger, "~/reset", self._on_reset)
-        self.every(1.0, self._publish_diagnostics)
+        self.every(1.0, lambda: self.diagnostics.publish(self.status()))
         self.every(0.1, self._end_if_asked)  # also lets Python handle signals while the executor waits in C++
-        logging.getLogger("imu_kinematics").addHandler(_RosLog(self))
-        logging.getLogger("imu_kinematics").propagate = False
 
     def reset(self) -> None:
         """Forget everything received so far."""
-        raise NotImplementedError
 
-    def status(self) -> tuple[list[str], Mapping[str, Any]]:
-        """The current warnings, and figures by name."""
+    def status(self) -> Status:
+        """Asked once a second, for the diagnostics."""
         raise NotImplementedError
 
     def finish(self) -> None:
@@ -67,9 +59,10 @@ class BaseNode(Node):
         # rclpy reads the callback's signature, and would hand a TimerInfo to a `guarded` one.
         self.create_timer(period, lambda: callback(), clock=self._wall_clock)
 
-    def listen(self, kind: Any, topic: str, callback: Callable[[Any], None], profile: QoSProfile | None = None) -> str:
-        """Subscribe to an input, with a warning whenever it falls silent. Returns the resolved name."""
-        name, heard, now, serve = self.resolve_topic_name(topic), self.heard, time.monotonic, self.guarded(callback)
+    def listen(self, kind: Any, topic: str, callback: Callable[[Any], None], *, watched: bool = True) -> str:
+        """Subscribe to a stream, which if `watched` is reported whenever it falls silent. Returns the resolved name."""
+        name, now, serve = self.resolve_topic_name(topic), time.monotonic, self.guarded(callback)
+        heard = self.diagnostics.heard if watched else {}
 
         def receive(message: Any) -> None:
             heard[name] = now()
@@ -77,11 +70,16 @@ class BaseNode(Node):
 
         options = QoSOverridingOptions.with_default_policies()
         try:
-            self.create_subscription(kind, topic, receive, profile or qos.incoming(), qos_overriding_options=options)
+            self.create_subscription(kind, topic, receive, qos.incoming(), qos_overriding_options=options)
         except (InvalidQosOverridesError, ParameterException, RuntimeError, TypeError, ValueError) as error:
             raise InputError(f"Cannot subscribe to {name}. Check its qos_overrides parameters: {error}") from None
         heard[name] = now()
         return name
+
+    def listen_latched(self, kind: Any, topic: str, callback: Callable[[Any], None]) -> None:
+        """Subscribe to what is published once. A bag may have lost that it was latched, so both kinds are heard."""
+        for profile in (qos.latched(qos.PUBLISHERS), qos.outgoing()):
+            self.create_subscription(kind, topic, lambda message: self.guarded(callback)(message), profile)
 
     def compile(self, kernels: Callable[[], None]) -> None:
         """Prepare an estimator before subscribing, and say so."""
@@ -113,9 +111,10 @@ class BaseNode(Node):
         self._stopping = True
 
     def run(self) -> None:
-        """Serve callbacks until `stop`."""
+        """Say that the node is ready, and serve callbacks until `stop`."""
         executor = Executor()
         executor.add_node(self)
+        self._ready.publish(Bool(data=True))
         try:
             while not self._ended.done():
                 # With no timeout, the EventsExecutor of the Kilted wheels takes a whole core and fires no timer.
@@ -135,44 +134,3 @@ class BaseNode(Node):
         self.reset()
         response.success = True
         return response
-
-    def _silences(self) -> list[str]:
-        """A warning per silent input. Each is logged when its silence begins."""
-        warnings = {
-            topic: f"Nothing arrives on {topic}. Check that it is published, or remap it."
-            for topic, heard in self.heard.items()
-            if time.monotonic() - heard > _SILENCE
-        }
-        for topic in warnings.keys() - self._silent:
-            self.get_logger().warning(warnings[topic])
-        self._silent = set(warnings)
-        return list(warnings.values())
-
-    def _publish_diagnostics(self) -> None:
-        findings, figures = self.status()
-        for finding in findings:
-            if (kind := re.sub(r"[-\d.]", "", finding)[:40]) not in self._logged:
-                self._logged.add(kind)
-                self.get_logger().warning(finding)
-        warnings = self._silences() + findings
-        status = DiagnosticStatus(
-            level=DiagnosticStatus.WARN if warnings else DiagnosticStatus.OK,
-            name=self.get_fully_qualified_name().lstrip("/"),
-            message=" ".join(warnings) or "OK",
-            hardware_id="none",
-            values=[KeyValue(key=key, value=str(value)) for key, value in figures.items()],
-        )
-        message = DiagnosticArray(status=[status])
-        message.header.stamp = self.get_clock().now().to_msg()
-        self._diagnostics.publish(message)
-
-
-class _RosLog(logging.Handler):
-    """Passes the core's warnings to a node's logger, and so to /rosout."""
-
-    def __init__(self, node: Node) -> None:
-        super().__init__(logging.WARNING)
-        self._logger = node.get_logger()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self._logger.warning(record.getMessage())

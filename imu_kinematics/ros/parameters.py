@@ -1,37 +1,40 @@
 """ROS parameters from the project's declarations."""
 
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from typing import Any
 
 from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor
 from rclpy.node import Node
+from rclpy.parameter import Parameter as RosParameter
 
 from ..parameters.config_file import read_config
 from ..parameters.declaration import Parameter
 from ..parameters.settings import Settings, check, declaration, resolve
+from .declarations import CONFIG, OF_ROS, is_declared, only
 
-CONFIG = Parameter("config", "path", None, "A config file: plain YAML or a ROS parameter file.")
-
-_OWNED_BY_ROS = ("use_sim_time", "qos_overrides", "start_type_description_service")
+_NO_VALUE = ("", "null")  # launch files have no other way to leave one out; `ros2 param dump` writes null for unset
 
 
 def given_parameters(
-    node: Node, declared: Sequence[Parameter], in_config: Sequence[Parameter] = (), section: str = "estimator_node"
+    node: Node, section: str, declared: Sequence[Parameter], tolerated: Sequence[Parameter] = ()
 ) -> Settings:
-    """The checked values that the user gave, over those of `in_config` that the `config` file gives.
+    """The checked values that the user gave as ROS parameters, over those in the `config` file.
 
-    The node must have declared its overrides automatically. An empty string is no value, as launch files have no other
-    way to leave one out.
+    The node must have declared its overrides automatically. An unknown ROS parameter may be another node's, so it only
+    gives a warning. In the file it is an error.
+
+    Args:
+        section: The node's section in the file.
+        tolerated: Parameters of the node that the file is mainly for. With them, `section` may be missing.
     """
-    values = {
-        name: parameter.value
-        for name, parameter in node.get_parameters_by_prefix("").items()
-        if name.partition(".")[0] not in _OWNED_BY_ROS
-    }
-    given = check(declared, {name: None if value == "" else value for name, value in values.items()})
-    for name in values:
-        node.undeclare_parameter(name)
-    return (read_config(given[CONFIG.name], in_config, section) if CONFIG.name in given else {}) | given
+    given = check(declared, _take_overrides(node, declared))
+    if CONFIG.name not in given:
+        return given
+    known, name = (*declared, *tolerated, *OF_ROS), node.get_fully_qualified_name()
+    in_file = read_config(given[CONFIG.name], known, section, running_as=name, optional=bool(tolerated))
+    _hand_to_ros(node, in_file)
+    return only(declared, in_file) | given
 
 
 def declare_parameters(node: Node, declared: Sequence[Parameter], given: Mapping[str, Any]) -> Settings:
@@ -43,10 +46,26 @@ def declare_parameters(node: Node, declared: Sequence[Parameter], given: Mapping
     return settings
 
 
-def node_settings(node: Node, own: Sequence[Parameter], core: Sequence[Parameter]) -> tuple[Settings, Settings]:
-    """Declare a node's own parameters and its estimator's; returns all settings, and those of the estimator."""
-    settings = declare_parameters(node, (*own, *core), given_parameters(node, (*own, *core), core, node.get_name()))
-    return settings, {parameter.name: settings[parameter.name] for parameter in core}
+def _take_overrides(node: Node, declared: Sequence[Parameter]) -> dict[str, Any]:
+    """Remove the overrides from the node, but for rclpy's own, and return the declared ones."""
+    values = {name: each.value for name, each in node.get_parameters_by_prefix("").items()}
+    values = {name: value for name, value in values.items() if not is_declared(OF_ROS, name)}
+    for name in values:
+        node.undeclare_parameter(name)
+    unknown = [name for name in values if not is_declared(declared, name)]
+    for name in unknown:
+        nearest = get_close_matches(name, [parameter.name for parameter in declared], n=1, cutoff=0.75)
+        hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+        node.get_logger().warning(f"The parameter {name!r} is ignored, because this node has none of that name.{hint}")
+    return {name: None if value in _NO_VALUE else value for name, value in values.items() if name not in unknown}
+
+
+def _hand_to_ros(node: Node, in_file: Mapping[str, Any]) -> None:
+    if in_file.get("use_sim_time"):
+        node.set_parameters([RosParameter("use_sim_time", value=True)])
+    for name, text in in_file.items():
+        if name.startswith("qos_overrides.") and not node.has_parameter(name):
+            node.declare_parameter(name, int(text) if text.isdecimal() else text, ParameterDescriptor(read_only=True))
 
 
 def _descriptor(parameter: Parameter, value: Any) -> ParameterDescriptor:

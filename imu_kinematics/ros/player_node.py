@@ -1,8 +1,6 @@
 """Plays a recording or a simulated movement as a robot would publish it, and then ends."""
 
 import time
-from collections.abc import Mapping
-from typing import Any
 
 from rclpy.duration import Duration
 from rosgraph_msgs.msg import Clock
@@ -11,24 +9,16 @@ from sensor_msgs.msg import Imu, JointState
 from ..errors import InputError
 from ..io import topics
 from ..joints.parameters import ESTIMATOR_PARAMETERS
-from ..parameters.declaration import Parameter
-from ..simulation.parameters import MOVEMENTS
+from ..model.parameters import MODEL_PARAMETERS
+from ..parameters.config_file import read_config
+from ..parameters.settings import Settings
 from . import qos
+from .declarations import ESTIMATOR_NODE, OF_ROS, PLAYER_NODE, only
 from .messages import imu_message, time_message
 from .node import BaseNode
-from .parameters import CONFIG, declare_parameters, given_parameters
+from .parameters import declare_parameters, given_parameters
 from .playlist import load_playlist
-
-PARAMETERS = (
-    Parameter("recording", "path", None, "Bag or CSV file to play. Without it, a movement is simulated."),
-    Parameter("reference", "path", None, "Bag or CSV file with the joint states; by default the recording's own."),
-    CONFIG,
-    Parameter("movement", "str", "squat", "Movement to simulate.", choices=tuple(MOVEMENTS)),
-    Parameter("duration", "float", 30.0, "Length of the simulated movement.", "s", (1.0, 3600.0)),
-    Parameter("speed", "float", 1.0, "Seconds played per second.", bounds=(0.01, 100.0)),
-    Parameter("wait_for", "strs", (topics.IMU,), "Topics that must have a subscriber before playing starts."),
-)
-_OVER_CONFIG = tuple(each for each in ESTIMATOR_PARAMETERS if each.name in ("model", "subject.height"))
+from .status import Status
 
 _TICK = 0.005  # s
 _BURST = 25  # samples per tick at most, so that catching up after a stall floods no subscriber
@@ -39,10 +29,10 @@ _LINGER = 0.5  # s for subscribers to work off their queues, as a launch file en
 class PlayerNode(BaseNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        given = given_parameters(self, (*PARAMETERS, *_OVER_CONFIG), ESTIMATOR_PARAMETERS)
-        own = {parameter.name for parameter in PARAMETERS}
-        settings = declare_parameters(self, PARAMETERS, {key: given[key] for key in given.keys() & own})
-        self._playlist = load_playlist(settings, {key: value for key, value in given.items() if key not in own})
+        given = given_parameters(self, name, (*PLAYER_NODE, *MODEL_PARAMETERS), ESTIMATOR_PARAMETERS)
+        settings = declare_parameters(self, PLAYER_NODE, only(PLAYER_NODE, given))
+        model = self._estimators_config(settings["config"]) | given
+        self._playlist = load_playlist(settings, only(ESTIMATOR_PARAMETERS, model))
         self._speed = settings["speed"]
         self._awaited = [self._resolve(topic) for topic in settings["wait_for"]]
         self._imu = self.create_publisher(Imu, topics.IMU, qos.outgoing())
@@ -55,14 +45,10 @@ class PlayerNode(BaseNode):
         self._start: float | None = None
         self._played = self._joints_played = 0
 
-    def status(self) -> tuple[list[str], Mapping[str, Any]]:
+    def status(self) -> Status:
         figures = {"played": self._played, "samples": len(self._playlist.recording)}
         missing = self._missing() if self._start is None else []
-        if not missing:
-            return [], figures
-        warning = f"Waiting for a subscriber on {', '.join(missing)}."
-        self.get_logger().info(warning, throttle_duration_sec=10.0)
-        return [warning], figures
+        return Status(figures, [f"Waiting for a subscriber on {', '.join(missing)}."] if missing else [])
 
     def finish(self) -> None:
         if self._played == len(self._playlist.recording):
@@ -70,6 +56,11 @@ class PlayerNode(BaseNode):
                 publisher.wait_for_all_acked(Duration(seconds=5))
             time.sleep(_LINGER)
         self.get_logger().info(f"Played {self._played} of {len(self._playlist.recording)} samples.")
+
+    def _estimators_config(self, path: str | None) -> Settings:
+        known = (*ESTIMATOR_PARAMETERS, *ESTIMATOR_NODE, *PLAYER_NODE, *OF_ROS)
+        name = f"{self.get_namespace().rstrip('/')}/estimator_node"
+        return read_config(path, known, running_as=name, optional=True) if path else {}
 
     def _resolve(self, topic: str) -> str:
         try:

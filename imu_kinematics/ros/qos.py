@@ -3,6 +3,7 @@
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 _DEPTH = 5000  # five seconds at 1 kHz, so that a stall delays samples and loses none
+PUBLISHERS = 100  # of /tf_static, whose messages one queue has to hold
 
 
 def incoming() -> QoSProfile:
@@ -15,6 +16,6 @@ def outgoing() -> QoSProfile:
     return QoSProfile(depth=_DEPTH)
 
 
-def latched() -> QoSProfile:
+def latched(depth: int = 1) -> QoSProfile:
     """The last message is kept for late subscribers."""
-    return QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)

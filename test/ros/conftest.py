@@ -9,11 +9,18 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import TransformStamped
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Header
+from std_srvs.srv import Trigger
+from tf2_msgs.msg import TFMessage
 
 from imu_kinematics.ros import qos
-from imu_kinematics.ros.processes import isolate, node_process, ros_arguments
+from imu_kinematics.ros.messages import imu_message, time_message
+from imu_kinematics.ros.processes import isolate, node_process, reliable, ros_arguments
 
 _numbers = itertools.count()
 
@@ -43,6 +50,7 @@ class Graph:
         stack.callback(self.node.destroy_node)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self.node)
+        self._diagnostics = self.collect(DiagnosticArray, "/diagnostics")
 
     def start(self, executable, parameters=None, *arguments):
         log = self.folder / f"{executable}_{len(self._started)}.log"
@@ -54,10 +62,59 @@ class Graph:
         self._started.append(Running(process, log))
         return self._started[-1]
 
+    def stop(self):
+        """All at once, which is quicker than one after the other."""
+        for node in self._started:
+            node.process.terminate()
+
     def collect(self, kind, topic, profile=None):
         messages = []
         self.node.create_subscription(kind, topic, messages.append, profile or qos.outgoing())
         return messages
+
+    def reliable(self, *topics):
+        return reliable(self.namespace, *topics)
+
+    def publisher(self, kind, topic, subscribers=1):
+        publisher = self.node.create_publisher(kind, topic, qos.outgoing())
+        self.until(lambda: publisher.get_subscription_count() >= subscribers)
+        return publisher
+
+    def send_imu(self, publisher, recording, frame="imu"):
+        for row in zip(recording.time.tolist(), recording.accel.tolist(), recording.gyro.tolist(), strict=True):
+            publisher.publish(imu_message(*row, frame))
+
+    def send_joints(self, publisher, times, names, positions):
+        for t, position in zip(times.tolist(), positions.tolist(), strict=True):
+            publisher.publish(JointState(header=Header(stamp=time_message(t)), name=list(names), position=position))
+
+    def send_frames(self, topic, *frames):
+        """Each frame is a parent, a child and its offset along x."""
+        message = TFMessage()
+        for parent, child, x in frames:
+            message.transforms.append(TransformStamped(header=Header(frame_id=parent), child_frame_id=child))
+            message.transforms[-1].transform.translation.x = x
+        publisher = self.node.create_publisher(TFMessage, topic, qos.latched())
+        self.until(publisher.get_subscription_count)
+        publisher.publish(message)
+
+    def diagnosis(self, node, text="", figures=None):
+        """The node's next entry on /diagnostics that has this text and these figures."""
+
+        def fits(status):
+            values = {each.key: each.value for each in status.values}
+            named = status.name == f"{self.namespace[1:]}/{node}"
+            return named and text in status.message and (figures or {}).items() <= values.items()
+
+        def found():
+            return next(filter(fits, (message.status[0] for message in self._diagnostics)), None)
+
+        self._diagnostics.clear()
+        self.until(found, timeout=90)
+        return found()
+
+    def reset(self, node):
+        assert self.call(Trigger, f"{node}/reset").success
 
     def call(self, kind, service, **request):
         client = self.node.create_client(kind, service)
@@ -82,7 +139,9 @@ def new_graph(tmp_path_factory):
     @contextmanager
     def make():
         with ExitStack() as stack:
-            yield Graph(tmp_path_factory.mktemp("graph"), stack)
+            graph = Graph(tmp_path_factory.mktemp("graph"), stack)
+            yield graph
+            graph.stop()
 
     isolate()
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)

@@ -10,6 +10,7 @@ from imu_kinematics.joints.parameters import ESTIMATOR_PARAMETERS
 from imu_kinematics.model.body import load_body
 from imu_kinematics.parameters.config_file import read_config
 from imu_kinematics.ros import qos
+from imu_kinematics.ros.declarations import Prefixes
 from imu_kinematics.ros.messages import time_message
 from imu_kinematics.ros.tf import TfPublisher
 from imu_kinematics.simulation.simulate import simulate
@@ -33,7 +34,8 @@ def test_tf_keeps_every_foot_in_place_and_the_first_on_the_robots_own(graph, pla
     body = load_body(read_config(planted_config, ESTIMATOR_PARAMETERS))
     truth = simulate(body, movement="dance", duration=8.0, rate=5.0)[1]
     moving, static = graph.collect(TFMessage, "/tf"), graph.collect(TFMessage, "/tf_static", qos.latched())
-    publisher = TfPublisher(graph.node, body, 50.0)
+    publisher = TfPublisher(graph.node, 50.0, Prefixes())
+    publisher.follow(body)
     graph.until(lambda: static and graph.node.count_subscribers("/tf"))
     for t, q in zip(truth.time, truth.position, strict=True):
         publisher.publish(t, time_message(t), q)
@@ -46,7 +48,8 @@ def test_tf_keeps_every_foot_in_place_and_the_first_on_the_robots_own(graph, pla
     np.testing.assert_allclose(poses(static, moving, f"estimated/{first}", first) - np.eye(4), 0, atol=1e-6)
 
 
-def test_the_node_follows_a_dance_with_its_feet_on_the_ground(graph, planted_config):
+def test_the_node_follows_a_dance_with_its_feet_on_the_ground(graph, planted_configs):
+    planted_config = planted_configs["dog"]  # the demo's test has the biped
     errors = graph.collect(JointState, "estimated/joint_error")
     moving, static = graph.collect(TFMessage, "/tf"), graph.collect(TFMessage, "/tf_static", qos.latched())
     config = {"config": str(planted_config)}
@@ -71,7 +74,7 @@ def test_planted_links_without_a_model_wait_for_the_robots_description(graph):
     assert "Estimating" in node.output and all(name in node.output for name in body.names)
 
 
-def test_kinetics_on_several_feet_is_refused(graph, planted_config):
-    node = graph.start("estimator_node", {"config": str(planted_config), "publish_kinetics": True})
+def test_kinetics_on_several_feet_is_refused(graph, planted_configs):
+    node = graph.start("estimator_node", {"config": str(planted_configs["biped"]), "publish_kinetics": True})
     assert node.process.wait(timeout=60) == 2
     assert "share the load" in node.output and "Traceback" not in node.output

@@ -7,30 +7,31 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
 
-from imu_kinematics.io.recording import write_recording
 from imu_kinematics.lift.estimator import LiftEstimator
 from imu_kinematics.simulation.lifts import simulate_set
 from imu_kinematics.tilt.estimator import TiltEstimator
 
+MADGWICK = {"use_mag": False, "gain": 0.1, "world_frame": "enu"}
+
 
 def test_both_nodes_give_the_offline_numbers(graph):
     recording = simulate_set(True, 2, 1.0, 50.0, 500).recording
-    write_recording(graph.folder / "set.csv", recording)
     oriented, transforms = graph.collect(Imu, "imu/data"), graph.collect(TFMessage, "/tf")
     bar, lifts = (
         graph.collect(Odometry, "estimated/bar_odometry"),
         graph.collect(DiagnosticStatus, "estimated/repetition"),
     )
-    nodes = graph.start("tilt_node", {"publish_tf": True}), graph.start("lift_node", {"load": 100})
-    graph.until(lambda: all("imu/data_raw" in node.output for node in nodes))
-    graph.start("player_node", {"recording": str(graph.folder / "set.csv"), "speed": 4.0})
+    graph.start("tilt_node", {"publish_tf": True} | MADGWICK | graph.reliable("imu/data_raw"))
+    graph.start("lift_node", {"load": 100} | graph.reliable("imu/data_raw"))
+    graph.send_imu(graph.publisher(Imu, "imu/data_raw", subscribers=2), recording)
     graph.until(lambda: len(oriented) == len(recording) and len(lifts) == 2)
 
     attitude, last = TiltEstimator().run(recording), oriented[-1].orientation
     np.testing.assert_allclose([last.w, last.x, last.y, last.z], attitude.quaternion[-1], atol=1e-6)
     assert oriented[-1].orientation_covariance[0] == pytest.approx(attitude.stddev[-1] ** 2, rel=1e-3)
     assert oriented[-1].linear_acceleration.z == pytest.approx(recording.accel[-1, 2])
-    assert {(m.transforms[0].header.frame_id, m.transforms[0].child_frame_id) for m in transforms} == {("odom", "imu")}
+    named = {(m.transforms[0].header.frame_id, m.transforms[0].child_frame_id) for m in transforms}
+    assert named == {("odom", "imu"), (bar[0].header.frame_id, bar[0].child_frame_id)}
 
     offline = LiftEstimator({"load": 100.0}).run(recording)[1]
     assert {each.key: float(each.value) for each in lifts[1].values} == pytest.approx(offline[1]._asdict(), abs=1e-4)

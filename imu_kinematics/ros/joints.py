@@ -1,0 +1,95 @@
+"""Everything that estimator_node publishes."""
+
+from typing import TYPE_CHECKING
+
+from builtin_interfaces.msg import Time
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+
+from ..data import State
+from ..io import topics
+from ..model.body import Body
+from ..repetitions.chair import RISE_COLUMNS
+from ..repetitions.counter import RepetitionCounter
+from ..repetitions.result import Repetition
+from . import qos
+from .kinetics import KineticsPublisher
+from .messages import output_stamp
+from .repetitions import RepetitionPublisher
+from .stream import StreamNode
+
+if TYPE_CHECKING:
+    from .tf import TfPublisher
+
+_TEXT_HEIGHT = 0.8  # m
+
+
+class JointPublisher:
+    """The publishers exist before the model does, so that subscribers have found them by the first sample."""
+
+    def __init__(self, node: StreamNode) -> None:
+        self._joints = node.create_publisher(JointState, topics.ESTIMATE, qos.outgoing())
+        self._stddev = node.create_publisher(JointState, topics.STDDEV, qos.outgoing())
+        self._description = node.create_publisher(String, topics.DESCRIPTION, qos.latched())
+        self._kinetics = KineticsPublisher(node, node.prefixes.world) if node.settings["publish_kinetics"] else None
+        self._repetitions = RepetitionPublisher(node, node.prefixes.world)
+        self._tf = _tf_publisher(node)
+        self._counter = RepetitionCounter()
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._counter.warnings + (self._tf.warnings if self._tf else [])
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """Of a sit-to-stand test, with the rise that is no repetition yet: the last one may end standing."""
+        test, chair = self._counter.figures, self._counter.chair
+        return test | dict(zip(RISE_COLUMNS, chair.rise.row(), strict=False)) if test and chair and chair.rise else test
+
+    def describe(self, body: Body) -> None:
+        """Take the model, whose start pose may still be unknown."""
+        if self._kinetics:
+            self._kinetics.follow(body)  # may refuse it
+        self._description.publish(String(data=body.description))
+        self._joints_message, self._stddev_message = (JointState(name=list(body.names)) for _ in range(2))
+        self._text_height = body.subject.height + 0.2 if body.subject else _TEXT_HEIGHT
+
+    def start(self, body: Body) -> None:
+        """Begin anew, with the body in its start pose."""
+        self._counter = RepetitionCounter(body)
+        for publisher in (self._kinetics, self._tf):
+            if publisher:
+                publisher.follow(body)
+
+    def publish(self, sample_stamp: Time, state: State) -> None:
+        joints, stamp = self._joints_message, output_stamp(sample_stamp, state.time)
+        joints.header.stamp, joints.position, joints.velocity = stamp, state.position.tolist(), state.velocity.tolist()
+        if self._kinetics:
+            joints.effort = self._kinetics.publish(stamp, state)
+        self._joints.publish(joints)
+        if self._stddev.get_subscription_count():
+            self._stddev_message.header.stamp, self._stddev_message.position = stamp, state.stddev.tolist()
+            self._stddev.publish(self._stddev_message)
+        if self._tf:
+            self._tf.publish(state.time, stamp, state.position)
+        if done := self._counter.update(state.time, state.position, state.stddev):
+            self._announce(done)
+
+    def flush(self) -> None:
+        """The movement is over: publish the repetitions that are still owed."""
+        for done in self._counter.finish():
+            self._announce(done)
+        self._counter = RepetitionCounter()
+
+    def _announce(self, done: Repetition) -> None:
+        joints = self._joints_message
+        figures = dict(zip(self._counter.columns(tuple(joints.name)), done.row(), strict=True))
+        self._repetitions.publish(joints.header.stamp, figures, done.describe(), self._text_height)
+
+
+def _tf_publisher(node: StreamNode) -> "TfPublisher | None":
+    if not (node.settings["tf_rate"] and node.has_tf()):
+        return None
+    from .tf import TfPublisher
+
+    return TfPublisher(node, node.settings["tf_rate"], node.prefixes)

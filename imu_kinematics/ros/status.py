@@ -1,0 +1,48 @@
+"""What a node says of itself."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+SILENCE = 5.0  # s of wall time without a message, or without a usable sample, after which a source is taken for dead
+_PARTS = 20  # messages that may share a stamp, each with some of a robot's joints
+
+
+class Status(NamedTuple):
+    figures: Mapping[str, Any]
+    warnings: Sequence[str] = ()
+    errors: Sequence[str] = ()
+    notes: Sequence[str] = ()  # no faults, so only for the log
+
+
+class Pulse:
+    """Notices an IMU that is dead although its messages still arrive: all are left out, or all are the same."""
+
+    def __init__(self) -> None:
+        self._living, self._since, self._counts = -1, 0.0, {"": 0}
+
+    def errors(self, now: float, counts: Mapping[str, int], repeats: int) -> list[str]:
+        """Given a stream's counts, and how many of its accepted samples are those of a frozen sensor."""
+        living, arriving = counts["accepted"] + counts["restarts"] - repeats, counts != self._counts
+        if living != self._living or not arriving:
+            self._living, self._since = living, now
+        self._counts = dict(counts)
+        if now - self._since <= SILENCE:
+            return []
+        return ["The IMU's messages arrive, but none holds a new, usable sample. Check the sensor and its driver."]
+
+
+class Stamps:
+    """Notices a stream whose stamps never advance."""
+
+    def __init__(self, topic: str) -> None:
+        self._topic, self._last, self._count, self._moved = topic, 0.0, 0, False
+
+    def add(self, t: float) -> None:
+        self._moved = self._moved or (self._count > 0 and t != self._last)
+        self._last, self._count = t, self._count + 1
+
+    @property
+    def warnings(self) -> list[str]:
+        if self._moved or self._count <= _PARTS:
+            return []
+        return [f"Every stamp on {self._topic} is {self._last:g}, so it cannot be scored. Mend its publisher's stamps."]

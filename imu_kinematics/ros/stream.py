@@ -1,0 +1,89 @@
+"""The base of the nodes that estimate something from IMU samples."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from sensor_msgs.msg import Imu
+
+from ..io import topics
+from ..parameters.declaration import Parameter
+from ..parameters.settings import Settings
+from ..signal.stream import Stream
+from .declarations import frame_prefixes, only
+from .node import BaseNode
+from .parameters import declare_parameters, given_parameters
+from .status import Pulse, Status
+
+if TYPE_CHECKING:
+    from .tf import PosePublisher
+
+
+class StreamNode(BaseNode):
+    """A subclass gives `on_imu`, and calls `adopt` and `listen_to_imu`.
+
+    Args:
+        own: The node's parameters.
+        core: Its estimator's.
+        output: The topic of its results.
+        with_defaults: Adds to the estimator's given values those that follow from them.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        own: Sequence[Parameter],
+        core: Sequence[Parameter],
+        output: str,
+        with_defaults: Callable[[Settings], Settings] = dict,
+    ) -> None:
+        super().__init__(name)
+        given = given_parameters(self, name, (*own, *core))
+        self.given = only(core, given)
+        self.settings = declare_parameters(self, (*own, *core), given | with_defaults(self.given))
+        self.prefixes = frame_prefixes(self.settings)
+        self._stream: Stream | None = None
+        self._output, self._pulse, self._flushed = output, Pulse(), False
+
+    def on_imu(self, sample: Imu) -> None:
+        raise NotImplementedError
+
+    def flush(self) -> None:
+        """Publish the results that wait for later samples. Called before a reset, and at the end."""
+
+    def adopt(self, stream: Stream) -> None:
+        """Prepare the estimator that the node resets and reports on."""
+        self.compile(stream.compile)
+        self._stream = stream
+
+    def listen_to_imu(self) -> str:
+        return self.listen(Imu, topics.IMU, self.on_imu)
+
+    def pose_publisher(self, parent: str) -> "PosePublisher | None":
+        """With `publish_tf`, if there is TF."""
+        if not (self.settings["publish_tf"] and self.has_tf()):
+            return None
+        from .tf import PosePublisher
+
+        return PosePublisher(self, parent)
+
+    def reset(self) -> None:
+        self.flush()
+        if self._stream:
+            self._stream.reset()
+
+    def ready_to_end(self) -> bool:
+        """Only a turn after the flush, so that its messages reach their subscribers."""
+        flushed, self._flushed = self._flushed, True
+        if not flushed:
+            self.flush()
+        return flushed
+
+    def status(self) -> Status:
+        if not self._stream:
+            return Status({})
+        figures: dict[str, Any] = self._stream.figures
+        warnings = self._stream.warnings
+        frozen = any("frozen" in warning for warning in warnings)  # a simulated sensor without noise repeats too
+        errors = self._pulse.errors(time.monotonic(), self._stream.counts, figures["repeated"] if frozen else 0)
+        return Status(figures, warnings + self.diagnostics.rivals(self._output), errors, self._stream.notes)
