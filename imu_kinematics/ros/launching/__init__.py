@@ -1,0 +1,1 @@
+"""The launch files' logic. Only `actions.py` imports `launch`, so the rest is tested without it."""

@@ -1,0 +1,88 @@
+"""The nodes that the live, replay and demo launches have in common."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ...errors import unknown_name
+from ...io import topics
+from ...joints.parameters import ESTIMATOR_PARAMETERS
+from ...model.presets import DEFAULT_PRESET, PRESETS
+from ...model.resources import share_folder
+from ..declarations import ESTIMATOR_NODE, frame_prefixes
+from .request import Plan, Process, Request
+
+_DECLARED = (*ESTIMATOR_NODE, *ESTIMATOR_PARAMETERS)
+
+
+class JointNodes:
+    """The estimator, and if asked for the comparison and rviz2.
+
+    Args:
+        clock: The nodes' `use_sim_time`, if any. None if the launch plays data, and so publishes a clock.
+
+    Attributes:
+        settings: What the estimator will be told, from all sources.
+        has_own_clock: Whether the played clock stays in the namespace, where it disturbs no other robot.
+    """
+
+    def __init__(self, request: Request, clock: Mapping[str, Any] | None = None) -> None:
+        self._request, self.plan = request, Plan([])
+        self._clock = {"use_sim_time": True} if clock is None else dict(clock)
+        self.has_own_clock = clock is None and bool(request["namespace"].strip("/"))
+        self.remappings = [(topics.IMU, request["imu_topic"]), (topics.REFERENCE, request["joint_states_topic"])]
+        self.remappings += [("/clock", "clock")] if self.has_own_clock else []
+        given = self._given()
+        given |= request.own_prefix(request.settings("estimator_node", _DECLARED, given))
+        self.settings = request.settings("estimator_node", _DECLARED, given)
+        self.prefixes = frame_prefixes(self.settings)
+        self.plan.processes.append(request.node("estimator_node", self._clock | given, *self.remappings))
+        if request.flag("compare"):
+            scoring = request.given("results_file") | {k: v for k, v in self.settings.items() if k == "config"}
+            self.plan.processes.append(request.node("comparison_node", self._clock | scoring, *self.remappings))
+            self.plan.results = Path(request["results_file"]).expanduser() if request["results_file"] else None
+        if request.flag("rviz"):
+            self._add_foreign("rviz2", self._clock, "-d", str(self._view()))
+
+    def add_robot(self, description: str) -> None:
+        """Show the robot as its encoders have it."""
+        robot = {"robot_description": description, "frame_prefix": self.prefixes.robot}
+        self._add_foreign("robot_state_publisher", self._clock | robot)
+
+    def _add_foreign(self, name: str, parameters: Mapping[str, Any], *arguments: str) -> None:
+        self.plan.processes.append(Process(name, [parameters], self.remappings, arguments, name, essential=False))
+
+    def _given(self) -> dict[str, Any]:
+        """The estimator's parameters among the arguments. A parent's `model` or `height` may mean something else."""
+        request = self._request
+        given = request.given("config", "model", "start_pose", "frame_prefix", "robot_frame_prefix")
+        if given.get("model", DEFAULT_PRESET) not in PRESETS:
+            if not request.included:
+                raise unknown_name("preset", given["model"], PRESETS)
+            self.plan.notes.append(f"model:={given.pop('model')} is no preset, so it is left to the parent launch.")
+        settings = request.settings("estimator_node", _DECLARED, given)
+        if "model" in given or not settings.keys() & {"model", "robot_description", "base_link", "planted"}:
+            model = given.get("model", DEFAULT_PRESET)
+            file = "hoap3_legs" if (model, request["movement"]) == ("hoap3", "dance") else model
+            given |= {} if "config" in settings else {"config": str(share_folder("config") / f"{file}.yaml")}
+        person = getattr(PRESETS.get(settings.get("model", "")), "human", False)
+        if request["height"] and (person or not request.included):
+            given["subject.height"] = request["height"]
+        return given
+
+    def _view(self) -> Path:
+        """config/overlay.rviz, with this robot's frames."""
+        view = yaml.safe_load((share_folder("config") / "overlay.rviz").read_text())
+        manager = view["Visualization Manager"]
+        manager["Global Options"]["Fixed Frame"] = self.prefixes.world
+        prefixes = {"Estimated": self.prefixes.ours, "Encoders": self.prefixes.robot}
+        for display in manager["Displays"]:
+            if display["Name"] in prefixes:
+                display["TF Prefix"] = prefixes[display["Name"]].removesuffix("/")  # rviz2 puts the slash back
+        if any(prefix and not prefix.endswith("/") for prefix in prefixes.values()):
+            self.plan.notes.append("rviz2 can only draw a robot whose frame prefix ends in a slash.")
+        path = self._request.folder / f"overlay{self._request.namespace.rstrip('/').replace('/', '_')}.rviz"
+        path.write_text(yaml.safe_dump(view))
+        return path
