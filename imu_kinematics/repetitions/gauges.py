@@ -106,7 +106,7 @@ class Hips:
     def read(self, t: float, pose: list[float], away: bool) -> float:
         if t - self._finished > MEMORY:
             self.least = self._floor
-        return self._height(pose) if self.seated else -self._height(pose)
+        return self._height(pose) if self.seated else -self._height(pose, straight=0.0)
 
     def come_home(self, t: float, pose: list[float] | None, level: float, size: float | None) -> None:
         if size is not None:
@@ -116,9 +116,10 @@ class Hips:
         """The forward pitch of the segment that carries the sensor, rad, for poses of shape (samples, joints)."""
         return position[:, self._joints] @ np.array([1.0, -1.0, 1.0])
 
-    def _height(self, pose: Sequence[float]) -> float:
+    def _height(self, pose: Sequence[float], straight: float = -math.inf) -> float:
+        """A segment that leans less than `straight` is taken at that, so that passing it does not lower the hips."""
         ankle, knee = pose[self._joints[0]], pose[self._joints[1]]
-        return self._shank * math.cos(ankle) + self._thigh * math.cos(knee - ankle)
+        return self._shank * math.cos(max(ankle, straight)) + self._thigh * math.cos(max(knee - ankle, straight))
 
 
 def gauge_for(body: Body | None) -> Gauge:
