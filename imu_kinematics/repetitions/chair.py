@@ -84,21 +84,23 @@ class Chair:
         self._hips = hips
         self.test: ChairTest | None = None
         self._interrupted = False
+        self._movement = math.nan  # the first stamp of the movement that `rise` is part of
+        self._kept: tuple[ChairTest | None, Rise | None] = None, None  # from before the track was lost
         self.rise: Rise | None = None
         """The rise that no sitting down has followed yet."""
 
     def come_up(self, movement: Movement) -> None:
         """May be called again if the rise goes on after a stall."""
-        if self._interrupted:
-            self.rise = None
         time, lean = movement.time, self._hips.lean(movement.position)
+        if time[0] != self._movement:
+            self.rise, self._movement = None, time[0]
         up = measure_stroke(time, movement.level, 1)
         halfway = float(time[(time <= up.reached) & (movement.level <= up.origin + up.travel / 2)][-1])
         leans = [each for each in find_strokes(time, lean, _LEAST_LEAN) if each.travel > 0 and each.start < up.start]
         start = leans[-1].start if leans and leans[-1].end > up.start - _LEAN_HOLD else up.start
         if not self.test or self._interrupted or (not self.rise and start - self.test.last_active > _NEW_TEST):
             self.test, self._interrupted = ChairTest(start), False
-        full = up.target > self._hips.seat + _STAND * (self._hips.upright - self._hips.seat)
+        full = up.travel > _STAND * (self._hips.upright - up.origin)
         peak = float(np.max(lean[(time >= start) & (time <= max(up.end, halfway))], initial=-math.pi))
         if full:
             self.test.stand(halfway, up.end, again=bool(self.rise and self.rise.full))
@@ -115,7 +117,8 @@ class Chair:
             self.test.see(t, final)
 
     def interrupt(self, keep: bool) -> None:
-        """The track is lost. With `keep`, the results so far stand, as when the person walks off after the test."""
+        """The track is lost. With `keep`, the results since the last loss stand: the person walks off after a test."""
         self._interrupted = True
-        if not keep:
-            self.test = self.rise = None
+        if keep:
+            self._kept = self.test, self.rise
+        self.test, self.rise = self._kept

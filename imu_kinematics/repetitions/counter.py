@@ -14,12 +14,13 @@ from .gauges import FIDGET, Hips, gauge_for
 from .pairing import Movement, Pairing
 from .probation import Probation
 from .result import Repetition, columns, measure
+from .strides import strides_for
 from .summary import Repetitions
 
 _RATE = 50.0  # Hz; only the first sample of each period is looked at
 _UNKNOWN = 0.45  # rad; with this deviation in every joint the estimate is lost, and shows only its prior
 _QUICKEST = 0.4  # s; no person goes out and back in less
-_BLINK = 1.0  # s of a lost estimate, as at a start in motion, that are not worth a warning
+_BLINK = 1.0  # s of a lost estimate, as after a hard landing on a chair, that are bridged without a warning
 _PATIENCE = 30.0  # s of a person's samples without a repetition, from which that is worth a warning
 
 
@@ -42,9 +43,10 @@ class RepetitionCounter:
         self._tick = self._ended = -math.inf
         self._first = self._now = 0.0
         self._released: deque[Repetition] = deque()
+        self._spell = 0.0  # s for which the track has now been lost
         self._tracking = self._finished = False
         gauge = gauge_for(self._body)
-        self._pairing, self._probation = Pairing(gauge), Probation()
+        self._pairing, self._probation, self._strides = Pairing(gauge), Probation(), strides_for(self._body)
         self.chair = Chair(gauge) if isinstance(gauge, Hips) and gauge.seated else None
 
     def columns(self, joints: tuple[str, ...]) -> list[str]:
@@ -80,13 +82,13 @@ class RepetitionCounter:
         if not 0 < tick - self._tick < NEW_CLOCK * _RATE:
             self._restart()
             self._first = self._now = t
-        elapsed, self._tick, self._now, spread = t - self._now, tick, t, stddev.tolist()
-        if min(spread) > _UNKNOWN:
-            self._lost_for += elapsed
-            if self._tracking:
+        elapsed, self._tick, self._now, pose, spread = t - self._now, tick, t, position.tolist(), stddev.tolist()
+        if min(spread) > _UNKNOWN or (self._strides and self._strides.walking(t, pose)):
+            self._lost_for, self._spell = self._lost_for + elapsed, self._spell + elapsed
+            if self._tracking and self._spell > _BLINK:
                 self._lose()
         else:
-            self._tracking, pose = True, position.tolist()
+            self._tracking, self._spell = True, 0.0
             self._take(self._pairing.update(t, pose, spread), final=False)
             self._probation.review(t, pose, self._released)
         if not self._released:
@@ -103,6 +105,8 @@ class RepetitionCounter:
 
     def finish(self) -> list[Repetition]:
         """At the end of the data: the repetitions that are still owed, with one that is all but complete."""
+        if self._tracking and self._spell:
+            self._lose()
         self._take(self._pairing.finish(), final=True)
         owed, self._released = list(self._released), deque()
         self.count, self._finished = self.count + len(owed), True

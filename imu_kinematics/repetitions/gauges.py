@@ -98,9 +98,9 @@ class Hips:
         self.home: list[float] = []
         self._shank, self._thigh = body.subject.shank_length, body.subject.thigh_length
         self._joints = [body.names.index(name) for name in ("ankle", "knee", "hip")]
-        self.upright, self.seat = self._shank + self._thigh, self._height(body.chain.start.tolist())
-        self.seated = self.seat < _SEATED * self.upright
-        self._floor = _ATTEMPT * (self.upright - self.seat) if self.seated else _SHALLOWEST * self.upright
+        self.upright, start = self._shank + self._thigh, self._height(body.chain.start.tolist())
+        self.seated = start < _SEATED * self.upright
+        self._floor = _ATTEMPT * (self.upright - start) if self.seated else _SHALLOWEST * self.upright
         self.least, self._finished = self._floor, -math.inf
 
     def read(self, t: float, pose: list[float], away: bool) -> float:

@@ -95,7 +95,8 @@ class Pairing:
         if stroke.travel > 0.0:
             self._out, self._top, self.arrived = self._out or stroke, max(self._top, stroke.target), True
             return None
-        if not self._out:
+        if not self._out:  # a way back whose way out was not seen
+            self._forget_before(stroke.reached)
             return None
         size, back = self._top - self._out.origin, self._top - stroke.target
         if self._gauge.two_sided and back > (1 + _BEYOND) * size:
@@ -121,8 +122,11 @@ class Pairing:
 
     def _come_home(self, t: float, level: float, size: float | None) -> None:
         """Start afresh from the sample at `t`."""
-        self._samples = [sample for sample in self._samples if sample[0] >= t] or self._samples[-1:]
+        self._forget_before(t)
         self._gauge.come_home(t, self._samples[0][2] if self._far is None else None, level, size)
         self._out, self._far, self._top, self._dip = None, None, -math.inf, -math.inf
         self._detector = StrokeDetector(self._gauge.least)
         self._detector.update(t, level)
+
+    def _forget_before(self, t: float) -> None:
+        self._samples = [sample for sample in self._samples if sample[0] >= t] or self._samples[-1:]

@@ -3,17 +3,16 @@
 import math
 from collections import deque
 
-import numpy as np
-
 from .result import Repetition
 
 _WAIT = 5.0  # s; the estimator takes up to about this long to notice that the feet have left their place
 _STILL, _STILL_FOR = 0.05, 0.4  # rad, s: a rest, which neither a walker nor a carried sensor makes
+_STEP = 1.2  # s; what repeats more slowly than this is not the bobbing of a walk
 _ALIKE = 0.35  # of their size: by how much the joints' ranges may differ between repetitions of one exercise
 
 
 class Probation:
-    """A repetition is released at once if it is like the last; else at the next rest, or after a wait."""
+    """A repetition is released at once if it is like an earlier one; else at the next rest, or after a wait."""
 
     def __init__(self) -> None:
         self.held: list[Repetition] = []
@@ -29,12 +28,19 @@ class Probation:
         if not self.held:
             return
         rested = t - self._still_since >= _STILL_FOR
-        if rested or t - self.held[0].end > _WAIT or self._is_familiar(self.held[-1]):
+        if rested or t - self.held[0].end > _WAIT or self._is_familiar():
             self.release(released)
 
     def release(self, released: deque[Repetition]) -> None:
         released.extend(self.held)
         self.last, self.held = self.held[-1] if self.held else self.last, []
 
-    def _is_familiar(self, new: Repetition) -> bool:
-        return bool(self.last and math.dist(new.range, self.last.range) < _ALIKE * np.linalg.norm(self.last.range))
+    def _is_familiar(self) -> bool:
+        *earlier, new = self.held
+        if self.last and _alike(self.last, new):
+            return True
+        return new.duration > _STEP and any(each.duration > _STEP and _alike(each, new) for each in earlier)
+
+
+def _alike(old: Repetition, new: Repetition) -> bool:
+    return math.dist(new.range, old.range) < _ALIKE * math.hypot(*old.range)

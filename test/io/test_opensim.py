@@ -8,10 +8,10 @@ from imu_kinematics.cli.main import main
 from imu_kinematics.io.opensim import write_stock_motion
 
 
-def written(tmp_path, model, poses, time=None, **settings):
+def written(tmp_path, family, poses, time=None, **settings):
     body, path = Estimator(settings).body, tmp_path / "out.mot"
     time = np.arange(len(poses)) if time is None else time
-    write_stock_motion(path, Trajectory(np.array(time, float), body.names, np.radians(poses)), body, model)
+    write_stock_motion(path, Trajectory(np.array(time, float), body.names, np.radians(poses)), body, family)
     return np.genfromtxt(path, skip_header=6, names=True)
 
 

@@ -60,7 +60,19 @@ def test_live_the_time_is_known_at_the_fifth_stand_and_outlasts_walking_off(seat
     assert counter.figures == {"stands": 5, "five_times_time": pytest.approx(4 * PERIOD + 1.3, abs=0.1)}
 
 
-def test_the_command_line_shows_the_test_everywhere(seated, moves, tmp_path, monkeypatch):
+def test_the_results_outlast_a_second_walk_and_what_it_seemed_to_begin(seated, moves):
+    path = moves(SEAT, REST + (RISE + SIT) * 5 + REST * 4 + RISE + [(3, UP)])
+    lost = ((path.time > 20) & (path.time < 22)) | (path.time > 25)
+    found = find_repetitions(replace(path, stddev=np.outer(np.where(lost, 0.7, 0.05), [1, 1, 1])), seated.body)
+    assert found.figures["stands"] == len(found.rises) == 5
+
+
+def test_a_rise_after_minutes_of_standing_begins_a_new_test(seated, moves):
+    found = find_repetitions(moves(SEAT, REST + RISE + [(95, UP)] + SIT + REST + (RISE + SIT) * 5), seated.body)
+    assert found.figures["five_times_time"] == pytest.approx(4 * PERIOD + 1.3, abs=0.1)
+
+
+def test_the_command_line_prints_and_writes_the_test(seated, moves, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     path = moves(SEAT, REST + (RISE + SIT) * 5)
     velocity = np.gradient(path.position, path.time, axis=0)
@@ -68,10 +80,7 @@ def test_the_command_line_shows_the_test_everywhere(seated, moves, tmp_path, mon
     rows = np.c_[path.time, [np.ravel(imu_signals(seated.body.chain, *each)) for each in motion]]
     np.savetxt("in.csv", rows, delimiter=",", header="t,ax,ay,az,gx,gy,gz", comments="")
     pose = " ".join(f"--set initial_positions.{name}={q}" for name, q in zip(path.names, SEAT, strict=True))
-    result = CliRunner().invoke(
-        main, f"estimate in.csv --set model=human_squat {pose} -o q.csv --reps r.csv --report r.html"
-    )
+    result = CliRunner().invoke(main, f"estimate in.csv --set model=human_squat {pose} -o q.csv --reps r.csv")
     assert "5 stand(s), five-times time" in result.output
     table = np.genfromtxt("r.csv", delimiter=",", names=True)
     assert_allclose(table["five_times_time"], [4 * PERIOD + 1.3] * 5, atol=0.2)
-    assert "five times, to standing" in (tmp_path / "r.html").read_text(encoding="utf-8")

@@ -51,6 +51,13 @@ def test_a_bend_just_before_the_track_is_lost_is_dropped_but_a_set_is_kept(stand
     assert "did not fit" in found.warnings[0]
 
 
+def test_a_moment_without_a_track_costs_no_repetition(standing, moves):
+    path = moves(UP, SQUAT * 3)
+    blink = np.where(abs(path.time - 3.6) < 0.2, 0.7, 0.05)
+    found = find_repetitions(replace(path, stddev=np.outer(blink, [1, 1, 1])), standing.body)
+    assert len(found) == 3 and not found.warnings
+
+
 def test_live_a_repetition_comes_soon_after_a_rest_begins(standing, moves):
     counter = RepetitionCounter(standing.body)
     assert len(counter.extend(moves(UP, [*SQUAT, (0.5, UP)]))) == 1
