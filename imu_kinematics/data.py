@@ -4,7 +4,10 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from . import arrays
+from .errors import InputError
 
 Array: TypeAlias = NDArray[np.float64]
 
@@ -21,18 +24,49 @@ class Recording:
         accel: Specific force (REP 145: +9.81 upwards at rest), m/s^2, shape (samples, 3).
         gyro: Angular velocity, rad/s, shape (samples, 3).
         stated_si: Whether the source stated the unit of each, so that `accel_unit` or `gyro_unit` does not apply.
+        stated_sign: Whether it stated the acceleration's sign, so that `accel_sign` does not apply.
     """
 
     time: Array
     accel: Array
     gyro: Array
     stated_si: tuple[bool, bool] = (False, False)
+    stated_sign: bool = False
+
+    @classmethod
+    def from_arrays(
+        cls,
+        time: ArrayLike | None,
+        accel: ArrayLike,
+        gyro: ArrayLike,
+        *,
+        rate: float | None = None,
+        accel_unit: str | None = None,
+        gyro_unit: str | None = None,
+    ) -> "Recording":
+        """A checked copy of arrays, lists or pandas columns. Single NaN samples stay; estimators leave them out.
+
+        Args:
+            time: Seconds, datetime64 or timedelta64, shape (samples,); or None, with `rate`.
+            accel: Specific force, shape (samples, 3).
+            gyro: Angular velocity, shape (samples, 3).
+            rate: In Hz, for evenly spaced samples without stamps.
+            accel_unit: Such as "g" or "m/s^2". Without it, the estimator's setting of that name applies.
+            gyro_unit: Such as "deg/s", likewise.
+
+        Raises:
+            InputError: A shape, a value or a unit cannot be right.
+        """
+        force, turn = arrays.vectors("accel", accel, accel_unit), arrays.vectors("gyro", gyro, gyro_unit)
+        if len(force) != len(turn):
+            raise InputError(f"accel has {len(force)} samples and gyro {len(turn)}. Interpolate them to one clock.")
+        return cls(arrays.stamps(time, rate, len(force)), force, turn, (bool(accel_unit), bool(gyro_unit)))
 
     def __len__(self) -> int:
         return len(self.time)
 
     def __getitem__(self, rows: slice) -> "Recording":
-        return Recording(self.time[rows], self.accel[rows], self.gyro[rows], self.stated_si)
+        return Recording(self.time[rows], self.accel[rows], self.gyro[rows], self.stated_si, self.stated_sign)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,10 @@
 """The parameters of every stream of samples."""
 
-import math
-
 from ..parameters.declaration import Parameter
+from ..units import DEGREE, G
 
-ACCEL_UNITS = {"m/s^2": 1.0, "g": 9.80665, "mg": 9.80665e-3}
-GYRO_UNITS = {"rad/s": 1.0, "deg/s": math.pi / 180.0}
+ACCEL_UNITS = {"m/s^2": 1.0, "g": G, "mg": 1e-3 * G}
+GYRO_UNITS = {"rad/s": 1.0, "deg/s": DEGREE}
 
 STREAM_PARAMETERS = (
     Parameter(

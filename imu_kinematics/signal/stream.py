@@ -52,7 +52,7 @@ class Stream:
     @property
     def notes(self) -> list[str]:
         """What may be wrong, though the samples cannot tell."""
-        return causes.notes(self._screen) if self._sign > 0 else []
+        return [] if self._sign < 0 or self._stated_sign else causes.notes(self._screen)
 
     def reset(self) -> None:
         """Forget all samples."""
@@ -69,7 +69,8 @@ class Stream:
     def scales(self, samples: Recording) -> tuple[float, float]:
         """The factors that bring their acceleration and angular velocity to SI."""
         accel, gyro = ACCEL_UNITS.get(self.settings["accel_unit"], 1.0), GYRO_UNITS.get(self.settings["gyro_unit"], 1.0)
-        return self._sign * (1.0 if samples.stated_si[0] else accel), 1.0 if samples.stated_si[1] else gyro
+        sign = 1 if samples.stated_sign else self._sign
+        return sign * (1.0 if samples.stated_si[0] else accel), 1.0 if samples.stated_si[1] else gyro
 
     def screened(self, recording: Recording) -> list[Recording]:
         """A whole recording as a method would be given it: a stretch for each clock."""
@@ -84,6 +85,7 @@ class Stream:
 
     def _start_screening(self) -> None:
         self._screen, self._unchecked = new_screen(self.settings["rate"], self._LEAST_SPIKE), 0
+        self._stated_sign = False
 
     def _stretches(self, given: Recording) -> Iterator[Stretch]:
         """The usable samples. The method is restarted before each new clock."""
@@ -111,7 +113,7 @@ class Stream:
         )
         if fault := causes.unit_fault(self._screen, bool(accel), bool(gyro)):
             raise InputError(fault)
-        self._unchecked = 0
+        self._unchecked, self._stated_sign = 0, given.stated_sign
 
     def _required(self, pieces: list[Piece]) -> list[Piece]:
         """The pieces of a whole recording, unless it had nothing to offer."""
