@@ -4,8 +4,10 @@ from pathlib import Path
 
 import click
 
+from ..errors import InputError
 from ..lift.parameters import LIFT_PARAMETERS
 from .options import (
+    PATH,
     Input,
     check_report,
     check_reps_output,
@@ -22,36 +24,40 @@ from .options import (
 @click.command("lift")
 @input_options
 @reps_option
+@click.option("--sets", metavar="FILE.csv", type=PATH, help="Also write a row per set.")
 @report_option
 @csv_output_option
-def command(given: Input, reps: Path | None, report: Path | None, output: Path) -> None:
-    """Estimate a barbell's height and velocity, and measure each lift.
+def command(given: Input, reps: Path | None, sets: Path | None, report: Path | None, output: Path) -> None:
+    """Estimate a barbell's height and velocity, find the sets, and measure each lift.
 
     The methods are filter (the default), zupt_trapezoid, zupt_frequency, detrend_trapezoid and detrend_frequency.
     Give the load in kg for power: --set load=100.
     """
     check_table_output(output, *given.files)
     check_reps_output(reps, output, *given.files)
+    if sets:
+        check_table_output(sets, *given.files)
+        if sets.resolve() in [path.resolve() for path in (output, reps) if path]:
+            raise InputError(f"--sets names {sets}, as --output or --reps does. Choose a file for each.")
     check_report(report, *given.files)
     settings = given.settings(LIFT_PARAMETERS, "lift_node")
 
-    import numpy as np
-
-    from ..io.csv_table import write_rows, write_table
     from ..lift.estimator import LiftEstimator
+    from ..lift.tables import write_lifts, write_motion, write_sets
 
     recording, estimator = given.recording(settings), LiftEstimator(settings)
-    motion, lifts = estimator.run(recording)
+    result = estimator.run(recording)
     warn(estimator.warnings)
-    values = np.column_stack([motion.height, motion.velocity, *estimator.end_heights(motion)])
-    write_table(output, motion.time, ["height", "velocity", "height_left", "height_right"], values)
+    write_motion(output, estimator, result)
     if reps:
-        write_rows(reps, estimator.columns, [lift[: len(estimator.columns)] for lift in lifts])
-    for lift in lifts:
-        click.echo(lift.describe())
-    if not lifts:
-        warn([f"Found no lift: the sensor never rose by least_range, {settings['least_range']} m, in one go."])
-    if report and len(motion.time):
+        write_lifts(reps, estimator, result)
+    if sets:
+        write_sets(sets, result)
+    for each in result.sets:
+        click.echo("\n".join([*(lift.describe() for lift in each.lifts), each.describe()]))
+    if not result.lifts:
+        warn([f"Found no lift: nothing rose by least_range, {settings['least_range']} m, in the way that a bar does."])
+    if report and len(result.motion.time):
         from ..report.results import lift_contents
 
-        write_report(report, given.source, lift_contents(estimator, motion, lifts), settings)
+        write_report(report, given.source, lift_contents(estimator, result), settings)

@@ -1,67 +1,112 @@
 """The one call behind `imu-kinematics lift` and `lift_node`."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..data import Array, Recording
 from ..errors import InputError
-from ..parameters.settings import resolve
-from ..signal.stream import Stream, Stretch
+from ..parameters.config_file import read_config
+from ..parameters.settings import flatten, resolve
+from ..signal.stream import Stream, Stretch, one_sample
 from ..tilt.quaternion import up_in_sensor
 from .filter import LiftFilter
-from .motion import Motion, joined
+from .logbook import Logbook
+from .motion import NO_MOTION, Motion, joined
 from .paper import paper_motion
 from .parameters import LIFT_PARAMETERS
-from .repetitions import SETTLING, Lift, LiftCounter
+from .result import LiftResult, LiftSet, lift_columns
+from .rises import UNTRUSTED
 from .vertical import Vertical
 
 _PIECE = 5000  # samples
+_LIFTING = 0.1  # m/s; when the bar stops rising this fast, a lift may be over
+_SETTLING = 0.5  # s after its top that are awaited before a lift is given
+_NAMED = 10  # lifts in a warning
 
 
 class LiftEstimator(Stream):
+    """A bar's height, lifts and sets from one IMU. `settings` are the parameters of `imu-kinematics lift`."""
+
     _LEAST_SPIKE = (300.0, 10.0)  # a dropped bar's impacts are real
+    _rising: bool
+    _due: float  # when to look for a lift next
 
     def __init__(self, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(resolve(LIFT_PARAMETERS, settings or {}))
         if not any(self.settings["bar.axis"]):
             raise InputError("bar.axis is a direction, so it cannot be 0,0,0.")
-        self.columns = Lift._fields if self.settings["load"] else Lift._fields[:-2]
+        self.columns = lift_columns(bool(self.settings["load"]), with_stddev=self.settings["method"] == "filter")
         self.reset()
+
+    @classmethod
+    def from_config(cls, path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> "LiftEstimator":
+        """An estimator with the settings in a YAML or ROS parameter file, and `overrides` on top of them."""
+        return cls(read_config(Path(path), LIFT_PARAMETERS, "lift_node") | dict(flatten(overrides or {})))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is wrong with the samples since the last reset, and with the lifts of the sets that are over."""
+        if not self._untrusted:
+            return super().warnings
+        names = "..., " * (len(self._untrusted) > _NAMED) + ", ".join(map(str, self._untrusted[-_NAMED:]))
+        return [
+            *super().warnings,
+            f"Do not trust lift {names}: the range is uncertain by more than {UNTRUSTED:.0%}. "
+            "Look for lost samples or a loose sensor, and hold the bar still for a second before and after a set.",
+        ]
+
+    @property
+    def tilt_stddev(self) -> float:
+        """Of the orientation at the last sample, about each horizontal axis, rad."""
+        return self._vertical.tilt_stddev
 
     def reset(self) -> None:
-        self._counter = LiftCounter(self.settings["least_range"], self.settings["load"])
+        """Forget all samples, and count lifts and sets from 1 again."""
+        self._book = Logbook(self.settings["least_range"], self.settings["set_pause"], self.settings["load"])
+        self._filter = LiftFilter()
+        self._sets: list[LiftSet] = []  # over, and not yet given
+        self._untrusted: list[int] = []
         super().reset()
 
-    def _rehearse(self, recording: Recording) -> None:
-        self.run(recording)
+    def update(self, t: float, accel: ArrayLike, gyro: ArrayLike) -> LiftResult | None:
+        """Take in one sample: its stamp (s), specific force (m/s^2) and angular velocity (rad/s).
 
-    def _restart(self) -> None:
-        self._vertical, self._filter = Vertical(), LiftFilter(self.settings["least_range"])
-        self._counter.restart()
+        Returns:
+            The bar at `t`, and whatever is new of lifts and sets; or None if the sample was left out, or came less
+            than 15 ms after the last result.
+        """
+        if self.settings["method"] != "filter":
+            raise InputError("The paper's lift methods need a whole recording. Live, use the method filter.")
+        for stretch in self._stretches(one_sample(t, accel, gyro)):
+            for live, final in self._advance(stretch.samples):
+                now, rising = live.time[0], live.velocity[0] > _LIFTING
+                if self._rising and not rising:
+                    self._due = min(self._due, now + 1.2 * _SETTLING)
+                self._rising = rising
+                if not (now >= self._due or len(final.time) or self._sets):
+                    return LiftResult(_stamped(live, stretch))
+                self._due = math.inf if now >= self._due else self._due
+                return self._news(_stamped(live, stretch), self._filter.review(), now - _SETTLING)
+        return None
 
-    def feed(self, samples: Recording) -> tuple[list[Motion], list[Lift]]:
-        """Take in further samples with the default method; returns their live motion and the lifts that they finish."""
-        motions, lifts = [], []
-        for stretch in self._stretches(samples):
-            steps = self._vertical.process(stretch.samples)
-            if len(steps.time):
-                live, reviews = self._filter.process(steps)
-                motions.append(_stamped(live, stretch))
-                lifts += [lift for review in reviews for lift in self._counter.find(review, SETTLING)]
-        return motions, lifts
+    def finish(self) -> LiftResult:
+        """End the set under way, as when the samples end. Heights then start afresh, and the counts go on."""
+        self._restart()
+        return self._news(NO_MOTION, NO_MOTION, math.inf)
 
-    def run(self, recording: Recording) -> tuple[Motion, list[Lift]]:
-        """Reset, and estimate a whole recording: the motion at every step, and the lifts that `feed` would report."""
+    def run(self, recording: Recording) -> LiftResult:
+        """Reset, and estimate a whole recording: the smoothed motion, and the sets that `update` and `finish` give."""
         self.reset()
         whole = self._by_filter if self.settings["method"] == "filter" else self._by_paper
-        motions, lifts = [], []
-        for stretch in self._stretches(recording):
-            motion, found = whole(stretch.samples)
-            motions.append(_stamped(motion, stretch))
-            lifts += found
-        return joined(self._required(motions)), lifts
+        motion = joined(self._required([_stamped(whole(s.samples), s) for s in self._stretches(recording)]))
+        sets = self.finish().sets
+        return LiftResult(motion, tuple(lift for each in sets for lift in each.lifts), sets)
 
     def end_heights(self, motion: Motion) -> tuple[Array, Array]:
         """Of the bar's left and right end, from where the sensor began (the paper's eq. 7)."""
@@ -70,30 +115,42 @@ class LiftEstimator(Stream):
         middle = motion.height - slope * self.settings["bar.sensor_offset"]
         return middle + half * slope, middle - half * slope
 
-    def _by_paper(self, samples: Recording) -> tuple[Motion, list[Lift]]:
+    def _rehearse(self, recording: Recording) -> None:
+        self.run(recording)
+
+    def _restart(self) -> None:
+        self._keep(self._book.close(self._filter.review()))
+        self._vertical, self._filter = Vertical(), LiftFilter()
+        self._rising, self._due = False, math.inf
+
+    def _keep(self, sets: list[LiftSet]) -> None:
+        self._sets += sets
+        self._untrusted += [lift.count for each in sets for lift in each.lifts if not lift.trusted]
+
+    def _news(self, live: Motion, recent: Motion, until: float) -> LiftResult:
+        (withdrawn, lifts), sets, self._sets = self._book.news(recent, until), self._sets, []
+        return LiftResult(live, tuple(lifts), tuple(sets), tuple(withdrawn))
+
+    def _advance(self, samples: Recording) -> Iterator[tuple[Motion, Motion]]:
+        """Pieces of the live motion, each with the older motion that it has made final."""
+        steps = self._vertical.process(samples)
+        while len(steps.time):
+            count, final = self._filter.room(steps), NO_MOTION
+            live, steps = self._filter.process(steps.part(slice(count))), steps.part(slice(count, None))
+            if self._filter.full:
+                final, recent = self._filter.settle()
+                self._keep(self._book.settle(final, recent))
+            yield live, final
+
+    def _by_filter(self, samples: Recording) -> Motion:
+        starts = range(0, len(samples), _PIECE)
+        pieces = [final for first in starts for _, final in self._advance(samples[first : first + _PIECE])]
+        return joined([*pieces, self._filter.review()])
+
+    def _by_paper(self, samples: Recording) -> Motion:
         motion = paper_motion(self.settings["method"], self._vertical.process(samples))
-        return motion, self._counter.find(motion, 0.0)
-
-    def _by_filter(self, samples: Recording) -> tuple[Motion, list[Lift]]:
-        """Each step's velocity is from the last review that saw it. Heights are summed, so that they do not jump."""
-        pieces: list[Motion] = []
-        lifts = []
-
-        def take(review: Motion, settling: float) -> None:
-            lifts.extend(self._counter.find(review, settling))
-            if pieces:
-                old = pieces[-1].part(slice(np.searchsorted(pieces[-1].time, review.time[0])))
-                pieces[-1] = Motion(*(values.copy() for values in old))
-            pieces.append(review)
-
-        for first in range(0, len(samples), _PIECE):
-            for review in self._filter.process(self._vertical.process(samples[first : first + _PIECE]))[1]:
-                take(review, SETTLING)
-        if len((last := self._filter.review()).time):
-            take(last, 0.0)
-        motion = joined(pieces)
-        moved = np.diff(motion.time) * 0.5 * (motion.velocity[1:] + motion.velocity[:-1])
-        return motion._replace(height=np.cumsum([0.0, *moved])[: len(motion.time)]), lifts
+        self._keep(self._book.close(motion))
+        return motion
 
 
 def _stamped(motion: Motion, stretch: Stretch) -> Motion:

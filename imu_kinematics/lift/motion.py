@@ -9,11 +9,13 @@ from ..data import Array
 
 
 class Motion(NamedTuple):
-    """The bar at a number of instants. Arrays have shape (instants,)."""
+    """The bar at a number of instants. Arrays have shape (instants,). The paper's methods give NaN for deviations."""
 
     time: Array
     height: Array  # above where the recording began, m
     velocity: Array  # upwards, m/s
+    height_stddev: Array
+    velocity_stddev: Array
     turning: Array  # angular speed, rad/s
     quaternion: Array  # (instants, 4)
 
@@ -21,7 +23,7 @@ class Motion(NamedTuple):
         return Motion(*(values[rows] for values in self))
 
 
-NO_MOTION = Motion(np.empty(0), np.empty(0), np.empty(0), np.empty(0), np.empty((0, 4)))
+NO_MOTION = Motion._make([*np.empty((6, 0)), np.empty((0, 4))])
 
 
 def joined(pieces: Sequence[Motion]) -> Motion:

@@ -1,11 +1,11 @@
 """The barbell paper's four combinations of a filter and an integration (its Table 2). All work on a whole recording."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..data import Array
 from .motion import Motion
-from .trees import is_still
+from .rises import runs
+from .trees import is_still, tree_features
 from .vertical import Steps
 
 _SHORTEST_REST = 0.15  # s; less is a moment of steady speed
@@ -15,24 +15,21 @@ _LOWEST = 0.1  # Hz; below this, dividing by the squared frequency would only ma
 def paper_motion(method: str, steps: Steps) -> Motion:
     filtering, integration = method.split("_")
     if filtering == "zupt":
-        still, acceleration = is_still(steps.features), steps.acceleration.copy()
-        for first, last in _runs(still):
+        still, acceleration = is_still(tree_features(steps)), steps.acceleration.copy()
+        for first, last in runs(still):
             still[first:last] = steps.span[first:last].sum() >= _SHORTEST_REST
-        for first, last in _runs(~still):  # the offset that ends the movement at zero velocity
+        for first, last in runs(~still):  # the offset that ends the movement at zero velocity
             acceleration[first:last] -= np.average(acceleration[first:last], weights=steps.span[first:last])
     else:
         still = np.zeros(len(steps.time), bool)
         acceleration = _detrended(steps.time, steps.acceleration)
     height, velocity = np.zeros((2, len(still)))
-    for first, last in _runs(~still):
+    for first, last in runs(~still):
         integrate = _trapezoid if integration == "trapezoid" else _by_frequency
         moved, velocity[first:last] = integrate(steps.span[first:last], acceleration[first:last])
         height[first:last] = np.diff(moved, prepend=moved[0])
-    return Motion(steps.time, np.cumsum(height), velocity, steps.turning, steps.quaternion)
-
-
-def _runs(mask: NDArray[np.bool_]) -> list[list[int]]:
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()
+    unknown = np.full(len(still), np.nan)
+    return Motion(steps.time, np.cumsum(height), velocity, unknown, unknown, steps.turning, steps.quaternion)
 
 
 def _detrended(time: Array, values: Array) -> Array:

@@ -1,4 +1,4 @@
-"""From samples to short steps of vertical acceleration, with what the decision trees and the filter need to know."""
+"""From samples to short steps of vertical acceleration, and how far each can be trusted."""
 
 import math
 from typing import NamedTuple
@@ -6,78 +6,62 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data import GRAVITY, Array, Recording
-from ..geometry import dot, norm, row
+from ..geometry import dot, norm, row, scale, subtract
 from ..jit import kernel
 from ..structs import Struct, struct
 from ..tilt.filter import TiltFilter
 from ..tilt.quaternion import up_in_sensor
+from .doubts import BRIDGED, bias_drift, creep, new_doubts, sample_noise
 
 STEP = 0.015  # s; a step ends at the first sample after this much time
-ACCELERATION_FEATURES = ("acceleration_fast", "acceleration_slow")  # RMS, m/s^2
-JERK_FEATURES = ("jerk_fast", "jerk_slow")  # RMS, m/s^3
-_FAST, _SLOW = 0.04, 0.12  # s
-_CLIP = 3.0  # m/s^2; an impact would ring in the features for a second
-_OFFSET = 0.4  # m/s^2, at most
-_LEVEL_MEMORY = 2.0  # s over which an unchanging acceleration is taken for the sensor's offset
 
 
 class Steps(NamedTuple):
-    time: Array  # (steps,) of each step's last sample
+    """Arrays have a row for each step."""
+
+    time: Array  # of the step's last sample
     span: Array  # s
     acceleration: Array  # the mean, upwards, without gravity
-    shock: Array  # the sum of squared changes from sample to sample, each times its squared period, (m/s)^2
     turning: Array  # the mean angular speed
-    features: Array  # (steps, 4) those of acceleration, then those of jerk
+    noise: Array  # the variance of the velocity gained
+    jolt: Array  # the part of that which comes from shocks and gaps, summed over the last second
+    creep: Array  # the variance of the velocity, if the bar is being held still or lies still
+    drift: Array  # the variance that the bias gains
+    up: Array  # (steps, 3) in the sensor's frame
     quaternion: Array  # (steps, 4)
 
+    def part(self, rows: slice) -> "Steps":
+        return Steps(*(values[rows] for values in self))
 
-@kernel
-def _describe(s: Struct, acceleration: float, out: Array) -> None:
-    """Update the running mean squares with a step's acceleration, and write their roots."""
-    fast, slow = -math.expm1(-s.span / _FAST), -math.expm1(-s.span / _SLOW)
-    acceleration = min(max(acceleration, -_CLIP), _CLIP)
-    jerk = fast * (acceleration - s.smoothed) / s.span
-    s.smoothed += jerk * s.span
-    s.level += (
-        (acceleration - s.level) * min(s.span / _LEVEL_MEMORY, 1.0)
-        if s.jerk_slow < 1.0 and abs(acceleration) < _OFFSET
-        else 0.0
-    )
-    s.fast += fast * ((s.smoothed - s.level) ** 2 - s.fast)
-    s.slow += slow * ((s.smoothed - s.level) ** 2 - s.slow)
-    s.jerk_fast += fast * (jerk * jerk - s.jerk_fast)
-    s.jerk_slow += slow * (jerk * jerk - s.jerk_slow)
-    out[0], out[1], out[2], out[3] = (
-        math.sqrt(s.fast),
-        math.sqrt(s.slow),
-        math.sqrt(s.jerk_fast),
-        math.sqrt(s.jerk_slow),
-    )
+    def followed_by(self, more: "Steps") -> "Steps":
+        return Steps(*map(np.concatenate, zip(self, more, strict=True)))
+
+
+NO_STEPS = Steps._make([*np.empty((8, 0)), np.empty((0, 3)), np.empty((0, 4))])
 
 
 @kernel
-def _gather(s: Struct, time: Array, accel: Array, gyro: Array, up: Array, out: Array) -> int:
-    """Rows of `out` are a sample's index, span, acceleration, shock, turning and the features; returns their number."""
+def _gather(
+    s: Struct, doubts: Struct, lean: Array, time: Array, accel: Array, gyro: Array, up: Array, out: Array
+) -> int:
+    """A row of `out` is a sample's index, and the scalars of `Steps` from `span` on; returns their number."""
     count = 0
     for k in range(len(time)):
-        vertical = dot(row(up, k), row(accel, k)) - GRAVITY
+        vertical, rate = dot(row(up, k), row(accel, k)) - GRAVITY, norm(row(gyro, k))
         if math.isnan(s.time):
-            s.time, s.last, s.smoothed, s.level = (
-                time[k],
-                vertical,
-                vertical,
-                vertical if abs(vertical) < _OFFSET else 0.0,
-            )
+            s.time, s.last = time[k], vertical
         dt = min(time[k] - s.time, 1.0)
-        s.span, s.gained = s.span + dt, s.gained + 0.5 * dt * (s.last + vertical)
-        s.shock += (dt * (vertical - s.last)) ** 2 + (25.0 * dt * dt if dt > 0.2 else 0.0)  # a gap hides anything
-        s.turned += dt * norm(row(gyro, k))
+        s.span += dt
+        s.gained += 0.5 * dt * (s.last + vertical) if dt < BRIDGED else 0.0
+        s.noise += sample_noise(doubts, dt, vertical - s.last, rate)
+        s.turned += dt * rate
         s.time, s.last = time[k], vertical
         if s.span >= STEP:
-            step = out[count]
-            step[0], step[1], step[2], step[3], step[4] = k, s.span, s.gained / s.span, s.shock, s.turned / s.span
-            _describe(s, step[2], step[5:])
-            s.span = s.gained = s.shock = s.turned = 0.0
+            step, horizontal = out[count], subtract(row(accel, k), scale(vertical + GRAVITY, row(up, k)))
+            step[0], step[1], step[2], step[3], step[4] = k, s.span, s.gained / s.span, s.turned / s.span, s.noise
+            step[5], step[6] = doubts.jolt, creep(doubts, s.span, step[2])
+            step[7] = bias_drift(lean, s.span, s.turned, horizontal)
+            s.span = s.gained = s.noise = s.turned = 0.0
             count += 1
     return count
 
@@ -87,25 +71,14 @@ class Vertical:
 
     def __init__(self) -> None:
         self._tilt = TiltFilter({"latency": 0.0})
-        names = (
-            "last",
-            "span",
-            "gained",
-            "shock",
-            "turned",
-            "smoothed",
-            "level",
-            "fast",
-            "slow",
-            "jerk_fast",
-            "jerk_slow",
-        )
-        self._state = struct(time=math.nan, **dict.fromkeys(names, 0.0))
+        self.tilt_stddev = math.nan
+        sums = struct(time=math.nan, last=0.0, span=0.0, gained=0.0, noise=0.0, turned=0.0)
+        self._state = sums, new_doubts(), np.zeros((2, 3))
 
     def process(self, samples: Recording) -> Steps:
         """The steps that further samples complete."""
-        quaternion, out = self._tilt.process(samples)[0], np.empty((len(samples), 9))
-        out = out[: _gather(self._state, samples.time, samples.accel, samples.gyro, up_in_sensor(quaternion), out)]
+        (quaternion, stddev), out = self._tilt.process(samples), np.empty((len(samples), 8))
+        up, self.tilt_stddev = up_in_sensor(quaternion), float(stddev[-1])
+        out = out[: _gather(*self._state, samples.time, samples.accel, samples.gyro, up, out)]
         rows = out[:, 0].astype(int)
-        span, acceleration, shock, turning = out[:, 1:5].T.copy()
-        return Steps(samples.time[rows], span, acceleration, shock, turning, out[:, 5:].copy(), quaternion[rows])
+        return Steps._make([samples.time[rows], *out[:, 1:].T.copy(), up[rows], quaternion[rows]])

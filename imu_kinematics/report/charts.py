@@ -39,11 +39,13 @@ def _extremes(time: Array, values: Array) -> tuple[Array, Array]:
     return time[starts].repeat(2), both.ravel()
 
 
-def curves(time: Array, shown: Sequence[Curve]) -> str:
+def curves(time: Array, shown: Sequence[Curve], shaded: Sequence[tuple[float, float]] = ()) -> str:
     figure = Figure(figsize=(11, 0.6 + 1.5 * len(shown)), constrained_layout=True)
     grid: Any = figure.subplots(len(shown), 1, sharex=True, squeeze=False)
     for (axes,), curve in zip(grid, shown, strict=True):
         axes.plot(*_extremes(time - time[0], curve.values), color=ESTIMATE, linewidth=1.1)
+        for start, end in shaded:
+            axes.axvspan(start - time[0], end - time[0], color="0.88", linewidth=0, zorder=0)
         if curve.stddev is not None:
             draw_band(axes, time - time[0], curve.values, 2 * curve.stddev)
         draw_label(axes, curve.name + ("" if curve.stddev is None else "  (band: 2 standard deviations)"), curve.unit)

@@ -1,6 +1,6 @@
 """What the report shows for each kind of result: an animation, and sections by heading."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -17,14 +17,14 @@ from .page import table
 
 if TYPE_CHECKING:
     from ..lift.estimator import LiftEstimator
-    from ..lift.motion import Motion
-    from ..lift.repetitions import Lift
+    from ..lift.result import LiftResult
     from ..tilt.estimator import Attitude
 
 Contents: TypeAlias = tuple[dict[str, Any], dict[str, str]]
 
 
-def _repetitions(trajectory: Trajectory, prismatic: Collection[str], hindsight: bool) -> str:
+def _repetitions(trajectory: Trajectory, body: Body | None, hindsight: bool, title: str) -> dict[str, str]:
+    found, prismatic = find_repetitions(trajectory, body, hindsight=hindsight), body.robot.prismatic if body else set()
     units, scales = zip(*(display_unit(name, prismatic) for name in trajectory.names), strict=True)
     headings = ["rep", "start (s)", "duration (s)", "down (s)", "up (s)"]
     headings += [
@@ -39,9 +39,9 @@ def _repetitions(trajectory: Trajectory, prismatic: Collection[str], hindsight: 
             r.up_time,
             *np.round(np.multiply([r.peak, r.range], scales), 1).ravel().tolist(),
         ]
-        for r in find_repetitions(trajectory, hindsight=hindsight)
+        for r in found
     ]
-    return table(headings, rows)
+    return {name: table(*each) for name, each in found.tables().items()} | {title: table(headings, rows)}
 
 
 def joint_contents(body: Body, estimate: Trajectory, hindsight: bool, more: Sequence[Curve] = ()) -> Contents:
@@ -51,7 +51,7 @@ def joint_contents(body: Body, estimate: Trajectory, hindsight: bool, more: Sequ
         stddev = None if estimate.stddev is None else scale * estimate.stddev[:, k]
         shown.append(Curve(name, unit, scale * estimate.position[:, k], stddev))
     sections = {"Curves": charts.curves(estimate.time, [*shown, *more])}
-    return body_animation(body, estimate), sections | {"Repetitions": _repetitions(estimate, prismatic, hindsight)}
+    return body_animation(body, estimate), sections | _repetitions(estimate, body, hindsight, "Repetitions")
 
 
 def kinetics_contents(body: Body, movement: Trajectory, loads: Mapping[str, Array]) -> Contents:
@@ -65,11 +65,12 @@ def comparison_contents(
     prismatic = body.robot.prismatic if body else set()
     rows = np.isfinite(estimate.position).all(axis=1) & np.isfinite(estimate.time)
     known = Trajectory(estimate.time[rows], estimate.names, estimate.position[rows]) if rows.any() else estimate
+    title = "Repetitions of the estimate"
     return body_animation(body, known) if body else angle_animation(known), {
         "Scores": table(HEADINGS, (score_row(name, score, prismatic) for name, score in scores.items())),
         "Curves and errors": charts.comparison(estimate, reference, prismatic),
         "Bland-Altman: bias and 95% limits": charts.bland_altman(estimate, reference, list(scores), prismatic),
-        "Repetitions of the estimate": _repetitions(known, prismatic, False) if rows.any() else table((), ()),
+        **(_repetitions(known, body, False, title) if rows.any() else {title: table((), ())}),
     }
 
 
@@ -78,9 +79,30 @@ def tilt_contents(attitude: "Attitude", angles: Mapping[str, Array]) -> Contents
     return sensor_animation(attitude.time, attitude.quaternion), {"Curves": charts.curves(attitude.time, shown)}
 
 
-def lift_contents(estimator: "LiftEstimator", motion: "Motion", lifts: Sequence["Lift"]) -> Contents:
-    shown = [Curve("height", "m", motion.height), Curve("velocity", "m/s", motion.velocity)]
+def lift_contents(estimator: "LiftEstimator", result: "LiftResult") -> Contents:
+    from ..lift.result import SET_COLUMNS
+
+    motion, columns = result.motion, estimator.columns
+    stddev = motion.velocity_stddev if np.isfinite(motion.velocity_stddev).all() else None
+    shown = [Curve("height", "m", motion.height), Curve("velocity", "m/s", motion.velocity, stddev)]
+    lifted = [(lift.start, lift.end) for lift in result.lifts]
     return bar_animation(motion.time, *estimator.end_heights(motion), estimator.settings["bar.length"]), {
-        "Curves": charts.curves(motion.time, shown),
-        "Lifts (s, m, m/s, W)": table(estimator.columns, (lift[: len(estimator.columns)] for lift in lifts)),
+        "Sets (s, m, m/s)": _lift_table(SET_COLUMNS, [each.row() for each in result.sets], motion.time[0]),
+        "Curves, with the lifts shaded": charts.curves(motion.time, shown, lifted),
+        "Lifts (s, m, m/s, W)": _lift_table(columns, [lift.row(columns) for lift in result.lifts], motion.time[0]),
     }
+
+
+def _lift_table(columns: Sequence[str], rows: Sequence[Sequence[float]], origin: float) -> str:
+    """With times from the first sample, as in the curves, and no more digits than the figures bear."""
+
+    def shown(name: str, figures: Mapping[str, float]) -> str:
+        value = figures[name] - (origin if name == "start" else 0)
+        if name == "trusted":
+            return "yes" if value else "no: too uncertain to measure"
+        if isinstance(value, int):
+            return str(value)
+        form = {"start": ".1f", "loss": ".0%", "power": ".0f", "stddev": ".3f"}.get(name.rpartition("_")[2], ".2f")
+        return format(value, form) if figures["trusted"] or name in ("start", "duration") else "-"
+
+    return table(columns, ([shown(name, dict(zip(columns, row, strict=True))) for name in columns] for row in rows))

@@ -8,7 +8,6 @@ from ..io import topics
 from ..lift.estimator import LiftEstimator
 from ..lift.motion import Motion
 from ..lift.parameters import LIFT_PARAMETERS
-from ..signal.stream import one_sample
 from ..tilt.quaternion import up_in_sensor
 from . import qos
 from .declarations import LIFT_NODE
@@ -34,12 +33,12 @@ class LiftNode(StreamNode):
         self.get_logger().info(f"Following the bar from {self.listen_to_imu()}.")
 
     def on_imu(self, sample: Imu) -> None:
-        motions, lifts = self._estimator.feed(one_sample(*imu_sample(sample)))
-        for motion in motions:
-            self._message.header.stamp = output_stamp(sample.header.stamp, motion.time[0])
-            self._publish(motion)
-        for lift in lifts:
-            figures = dict(zip(self._estimator.columns, lift, strict=False))
+        if not (result := self._estimator.update(*imu_sample(sample))):
+            return
+        self._message.header.stamp = output_stamp(sample.header.stamp, result.motion.time[0])
+        self._publish(result.motion)
+        for lift in result.lifts:
+            figures = dict(zip(self._estimator.columns, lift.row(self._estimator.columns), strict=True))
             self._lifts.publish(self._message.header.stamp, figures, lift.describe(), _TEXT_HEIGHT)
 
     def _publish(self, motion: Motion) -> None:

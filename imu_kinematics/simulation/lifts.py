@@ -23,6 +23,13 @@ def _stroke(distance: float, duration: float, stickiness: float = 0.0) -> Array:
     return distance * _FINE * shape / shape.sum()
 
 
+def _grind(distance: float, duration: float) -> Array:
+    """A quick start, and then a crawl at a nearly even speed."""
+    t = np.arange(0.0, duration, 1.0 / _FINE)
+    shape = np.sin(np.pi * np.minimum(t / 0.8, 1.0)) ** 2 + 0.3 * np.tanh(t / 0.3) * np.tanh((duration - t) / 0.3)
+    return distance * _FINE * shape / shape.sum()
+
+
 def _landing(distance: float, speed: float) -> Array:
     """A descent that the floor ends within 20 ms."""
     return -np.concatenate(
@@ -30,15 +37,21 @@ def _landing(distance: float, speed: float) -> Array:
     )
 
 
-def simulate_set(deadlift: bool, repetitions: int, pause: float, rate: float = 100.0, seed: int = 0) -> SimulatedSet:
-    """A set with about `pause` seconds between repetitions: 0 is touch and go. The sensor sits at any angle."""
+def simulate_set(
+    deadlift: bool, repetitions: int, pause: float, rate: float = 100.0, seed: int = 0, grind: float = 0.0
+) -> SimulatedSet:
+    """A set with about `pause` seconds between repetitions: 0 is touch and go. The sensor sits at any angle.
+
+    With `grind`, the last lift takes that many seconds.
+    """
     rng = np.random.default_rng(seed)
     depth, pace = rng.uniform(0.4, 0.75), rng.uniform(0.8, 1.6)
     ranges = (depth + rng.normal(0.0, 0.0 if deadlift else 0.012, repetitions)).tolist()
     rack = [] if deadlift else [_stroke(0.06, 0.6), np.zeros(int(2 * _FINE))]
     parts = [np.zeros(int(2 * _FINE)), *rack]
-    for travel in ranges:
+    for count, travel in enumerate(ranges, 1):
         up = _stroke(travel, pace * rng.uniform(0.9, 1.2), rng.uniform(0.0, 0.5))
+        up = _grind(travel, grind) if grind and count == repetitions else up
         down = _landing(travel, rng.uniform(0.8, 1.5)) if deadlift else _stroke(-travel, pace * rng.uniform(0.9, 1.3))
         parts += [*((up, down) if deadlift else (down, up)), np.zeros(int(pause * rng.uniform(0.6, 1.4) * _FINE))]
     velocity = np.concatenate([*parts, np.zeros(int(2 * _FINE))])

@@ -33,6 +33,9 @@ def test_both_nodes_give_the_offline_numbers(graph):
     named = {(m.transforms[0].header.frame_id, m.transforms[0].child_frame_id) for m in transforms}
     assert named == {("odom", "imu"), (bar[0].header.frame_id, bar[0].child_frame_id)}
 
-    offline = LiftEstimator({"load": 100.0}).run(recording)[1]
-    assert {each.key: float(each.value) for each in lifts[1].values} == pytest.approx(offline[1]._asdict(), abs=1e-4)
+    estimator = LiftEstimator({"load": 100.0})
+    results = map(estimator.update, recording.time, recording.accel, recording.gyro)
+    offline = [lift for result in results if result for lift in result.lifts]
+    expected = dict(zip(estimator.columns, offline[1].row(estimator.columns), strict=True))
+    assert {each.key: float(each.value) for each in lifts[1].values} == pytest.approx(expected, 1e-5, 1e-4)
     assert max(message.pose.pose.position.z for message in bar) == pytest.approx(offline[0].range_m, abs=0.1)

@@ -1,0 +1,116 @@
+"""The guesses of the default lift method. Each splits a hypothesis, and later steps show which of the two was right."""
+
+import math
+
+import numpy as np
+
+from ..data import Array
+from ..inertial.hypotheses import HISTORY, Bank, hypothesis, likeliest, prune, split
+from ..inertial.kalman import new_tape
+from ..jit import kernel
+from ..structs import Struct
+from .height_model import (
+    BOTTOM,
+    HEIGHT,
+    KNOCK,
+    REPEATABILITY,
+    REST,
+    RETURN,
+    RISING,
+    STATES,
+    STOP,
+    TOP,
+    TURN,
+    VELOCITY,
+    correct,
+    first_belief,
+    predict,
+)
+from .vertical import Steps
+
+_PLACES = 12
+_FRESH = 64  # flags a hypothesis that this step has made
+_OFFER = 0.1  # s between offers to stop or set off; more would fill the bank with one guess at many times
+_STOPS = 0.5  # a second, and as many starts
+_UNEXPLAINED = 4.0  # chi-squared of a velocity, beyond which a stop needs a knock
+_KNOCKED = 0.02  # the odds of a knock that nothing speaks for; more would take a slow grind for a rest
+_JOLT_TAIL, _LANDING = 10.0, 1.0  # standard deviations that a jolt may hide; m/s of a fall that is likely to end in one
+_RETURNS, _ELSEWHERE = 3.0, 0.6  # the odds that a turning point is a return; and m over which any other may lie
+_LEAST_STROKE = 0.15  # m between turning points
+
+
+def new_lift_bank() -> Bank:
+    """Two hypotheses: the bar starts at rest, or in motion. None has an orientation of its own."""
+    decisions = np.zeros(_PLACES, np.int64), np.zeros((_PLACES, HISTORY), np.uint8)
+    beliefs = np.zeros((_PLACES, STATES)), np.zeros((_PLACES, STATES, STATES)), np.zeros((_PLACES, 0, 0))
+    bank = Bank(np.zeros(_PLACES), *decisions, *beliefs, np.zeros((2, STATES)), new_tape(STATES, 1, 16, 8))
+    bank.weight[:2], bank.covariance[:2], bank.decision[0] = 0.5, first_belief().covariance, REST
+    return bank
+
+
+@kernel
+def _offer_rest(bank: Bank, k: int, odds: float, creep: float, jolt: float) -> None:
+    """A moving bar may stop, and one at rest set off."""
+    other, velocity = (bank.decision[k] ^ REST) | _FRESH, bank.mean[k, VELOCITY]
+    if not other & REST:
+        split(bank, k, odds, other)
+    elif velocity**2 < _UNEXPLAINED * (bank.covariance[k, VELOCITY, VELOCITY] + creep):
+        split(bank, k, odds, other | STOP)
+    else:
+        signs = math.exp(-0.5 * velocity**2 / (_JOLT_TAIL**2 * jolt)) + (min(velocity, 0.0) / _LANDING) ** 2
+        split(bank, k, odds * min(_KNOCKED + signs, 1.0), other | STOP | KNOCK)
+
+
+@kernel
+def _offer_return(bank: Bank, k: int) -> None:
+    """If the bar turns round or stops after a stroke, it may be where the last stroke that way ended."""
+    x, covariance, decision = bank.mean[k], bank.covariance[k], bank.decision[k]
+    travel = x[HEIGHT] - x[BOTTOM if decision & RISING else TOP]
+    if abs(travel) > _LEAST_STROKE and (decision & REST or travel * x[VELOCITY] <= 0.0):
+        level = TOP if travel > 0.0 else BOTTOM
+        spread = covariance[HEIGHT, HEIGHT] + covariance[level, level] - 2.0 * covariance[HEIGHT, level]
+        spread += REPEATABILITY**2
+        density = math.exp(-0.5 * (x[HEIGHT] - x[level]) ** 2 / spread) / math.sqrt(2.0 * math.pi * spread)
+        bank.decision[k] = (decision & ~RISING) | TURN | (0 if travel > 0.0 else RISING)
+        bank.weight[k] /= 1.0 + _RETURNS
+        split(bank, k, _RETURNS * _ELSEWHERE * density, bank.decision[k] | RETURN)
+
+
+@kernel
+def _report(bank: Bank, out: Array) -> None:
+    """The likeliest height and velocity, and their standard deviations, which cover the rivals."""
+    best = likeliest(bank.weight)
+    for i in range(2):
+        variance = 0.0
+        for k in range(_PLACES):
+            variance += bank.weight[k] * (bank.covariance[k, i, i] + (bank.mean[k, i] - bank.mean[best, i]) ** 2)
+        out[i], out[2 + i] = bank.mean[best, i], math.sqrt(variance)
+
+
+@kernel
+def advance(bank: Bank, clock: Struct, steps: Steps, live: Array) -> None:
+    """Take in steps, and fill a row of `live` for each. `clock` has the steps so far, and the time since an offer."""
+    for step in range(len(live)):
+        dt, creep = steps.span[step], steps.creep[step]
+        for k in range(_PLACES):
+            if bank.weight[k] > 0.0:
+                predict(hypothesis(bank, k).belief, bank.tape, steps, step)
+                bank.decision[k] &= REST | RISING
+        clock.waited += dt
+        if clock.waited >= _OFFER:
+            for k in range(_PLACES):
+                if bank.weight[k] > 0.0 and not bank.decision[k] & _FRESH:
+                    _offer_rest(bank, k, _STOPS * clock.waited, creep, steps.jolt[step])
+            clock.waited = 0.0
+        for k in range(_PLACES):
+            if bank.weight[k] > 0.0 and not bank.decision[k] & TURN:
+                _offer_return(bank, k)
+        for k in range(_PLACES):
+            if bank.weight[k] > 0.0:
+                evidence = correct(hypothesis(bank, k).belief, bank.tape, bank.decision[k], dt, creep)
+                bank.weight[k] *= math.exp(max(evidence, -200.0))  # never all zero
+                bank.decision[k] &= ~_FRESH
+                bank.history[k, clock.steps % HISTORY] = bank.decision[k]
+        prune(bank)
+        clock.steps += 1
+        _report(bank, live[step])

@@ -1,0 +1,64 @@
+"""How far the vertical acceleration can be trusted, judged from the signal alone, so that all hypotheses share it."""
+
+import math
+
+from ..data import GRAVITY, Array
+from ..geometry import Vector, add, dot, row, scale, store, subtract
+from ..jit import kernel
+from ..structs import Struct, struct
+
+BRIDGED = 0.3  # s; over a longer gap, the samples on either side say nothing
+_NOISE = 0.005  # m/s^2/sqrt(Hz)
+_SHOCK = 0.1  # share of the change between two samples that sampling may have got wrong
+_ALIASED, _SPARSE = 0.35, 0.08  # share of a second difference likewise, where samples are so many s apart or more
+_SWING = 0.02  # m/sqrt(Hz): from the squared rate of turn to the noise that errors of tilt and timing then make
+_SNAP = 100.0  # m/s^4; the trapezoid rule misses this curvature of the acceleration, which matters in a gap
+_HIDDEN = 1.0  # m/s, the most that a gap is taken to hide
+_JOLT_MEMORY = 1.0  # s
+_STIR_BAND, _STIR_MEMORY = (0.04, 0.3), 0.15  # s: the time constants between which tremor lies; and of its mean square
+_STIR_LIMIT = 5.0  # m/s^2; an impact would otherwise be remembered for a second
+_CREEP, _TREMOR_TIME = 0.005, 0.03  # m/s of a bar at rest; and s, from the acceleration of tremor to its velocity
+_DRIFT, _TURN_DRIFT = 0.003, 0.02  # m/s^2 of bias per root second, and per root radian turned
+_LEAN_MEMORY, _LEVELLING = (
+    0.7,
+    4.0,
+)  # s in which real horizontal accelerations cancel; and in which a wrong tilt changes
+
+
+def new_doubts() -> Struct:
+    return struct(change=0.0, jolt=0.0, fast=math.nan, slow=math.nan, stir=0.0)
+
+
+@kernel
+def sample_noise(s: Struct, dt: float, change: float, rate: float) -> float:
+    """The variance of the velocity gained between two samples, whose vertical accelerations differ by `change`."""
+    bend, s.change = change - s.change, change
+    missed = (_SHOCK * dt * change) ** 2 + (_ALIASED * min(dt / _SPARSE, 1.0) * dt * bend) ** 2
+    missed += (min(_SNAP * dt**3 / 12.0, _HIDDEN) if dt < BRIDGED else _HIDDEN) ** 2
+    s.jolt = s.jolt * math.exp(-dt / _JOLT_MEMORY) + missed
+    return missed + dt * (_NOISE**2 + (_SWING * rate * rate) ** 2)
+
+
+@kernel
+def creep(s: Struct, span: float, acceleration: float) -> float:
+    """The variance of a resting bar's velocity, from the tremor, in which neither a bias nor a steady push shows."""
+    limited = min(max(acceleration, -_STIR_LIMIT), _STIR_LIMIT)
+    if math.isnan(s.fast):
+        s.fast = s.slow = limited
+    s.fast -= (limited - s.fast) * math.expm1(-span / _STIR_BAND[0])
+    s.slow -= (s.fast - s.slow) * math.expm1(-span / _STIR_BAND[1])
+    s.stir -= ((s.fast - s.slow) ** 2 - s.stir) * math.expm1(-span / _STIR_MEMORY)
+    return _CREEP**2 + _TREMOR_TIME**2 * s.stir
+
+
+@kernel
+def bias_drift(lean: Array, span: float, turned: float, horizontal: Vector) -> float:
+    """The variance that the bias gains in a step. The two rows of `lean` low-pass the horizontal acceleration.
+
+    One that lasts is gravity under a wrong tilt, which takes a^2 / 2g off the vertical until the tilt is mended.
+    """
+    for k in range(2):
+        horizontal = add(horizontal, scale(math.exp(-span / _LEAN_MEMORY), subtract(row(lean, k), horizontal)))
+        store(lean[k], 0, horizontal)
+    sag = dot(horizontal, horizontal) / (2.0 * GRAVITY)
+    return span * (_DRIFT**2 + sag**2 / _LEVELLING) + turned * _TURN_DRIFT**2
