@@ -82,9 +82,7 @@ def _one_leg(joints: dict[str, Array], body: Body) -> dict[str, Array]:
     assert body.subject
     placed = next(each for each in body.transforms(body.chain.start) if each.child == "pelvis")
     turn = _TO_OPENSIM * Rotation.from_quat(placed.quaternion) * _TO_OPENSIM.inv()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # lying on a side is the gimbal lock, where any of the solutions serves
-        pelvis = zip(("pelvis_tilt", "pelvis_list", "pelvis_rotation"), turn.as_euler("ZXY"), strict=True)
+    pelvis = zip(("pelvis_tilt", "pelvis_list", "pelvis_rotation"), _smallest_angles(turn), strict=True)
     angles = {name: np.full(len(joints["knee"]), angle) for name, angle in pelvis}
     for side in "rl":
         prefix = "" if body.subject.side.startswith(side) else "other_"
@@ -93,6 +91,15 @@ def _one_leg(joints: dict[str, Array], body: Body) -> dict[str, Array]:
         angles[f"hip_rotation_{side}"] = joints[f"{prefix}hip_rotation"]
         angles[f"knee_angle_{side}"] = joints[f"{prefix}knee"]
     return angles
+
+
+def _smallest_angles(turn: Rotation) -> Array:
+    """Of the two sets of ZXY angles. Just past lying on a side, the usual one has half turns that the models clamp."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # exactly on a side is the gimbal lock, where any of the solutions serves
+        usual = turn.as_euler("ZXY")
+    other = (usual * [1, -1, 1]) % (2 * np.pi) - np.pi
+    return min(usual, other, key=lambda angles: abs(angles).sum())
 
 
 def _increasing(time: Array) -> tuple[Array, NDArray[np.intp]]:

@@ -44,6 +44,13 @@ def test_one_leg_goes_to_its_side_and_the_rest_stays_as_it_starts(tmp_path):
     assert_allclose([table[name][0] for name in names], [40, -20, 10, -30, -90, 90], atol=1e-4)
 
 
+@pytest.mark.parametrize("roll", [-1.5708, 1.57, 1.5708])
+def test_lying_on_a_side_is_a_list_of_the_pelvis_alone(tmp_path, roll):
+    table = written(tmp_path, "gait2392", np.zeros((2, 4)), model="human_leg", base_rpy=[roll, 0, 0])
+    pelvis = [table[f"pelvis_{name}"][0] for name in ("tilt", "list", "rotation")]
+    assert_allclose(pelvis, [0, np.degrees(roll), 0], atol=1e-3)
+
+
 def test_time_increases_through_shared_stamps_and_a_new_clock(tmp_path):
     assert_allclose(squat(tmp_path, "gait2392", np.zeros((6, 3)), [5, 6, 6, 7, 0, 1])["time"], [5, 6, 7, 8, 9])
 
