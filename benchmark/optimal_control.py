@@ -5,22 +5,26 @@ import time
 import numpy as np
 
 from imu_kinematics import Estimator
-from imu_kinematics.kinetics.optimal_control.method import find_squats
+from imu_kinematics.kinetics.optimal_control.measurement import measure
+from imu_kinematics.kinetics.optimal_control.person import Person
 from imu_kinematics.kinetics.optimal_control.problem import Problem
 from imu_kinematics.kinetics.optimal_control.solver import solve
+from imu_kinematics.kinetics.optimal_control.squats import find_squats
 from imu_kinematics.simulation.simulate import simulate
 
 
 def main() -> None:
-    estimator = Estimator({"model": "human_squat"})
+    body = Estimator({"model": "human_squat"}).body
+    person = Person(body)
     for movement in ("squat", "irregular"):
-        recording, _ = simulate(estimator.body, movement=movement, duration=20.0)
-        squats = find_squats(estimator.body, recording, estimator.run(recording, smooth=True))
-        solve(Problem(estimator.body, squats[0][1]))  # compiles the kernels
+        recording, _ = simulate(body, movement=movement, duration=20.0)
+        track, _ = measure(person, recording, level=True)
+        squats = find_squats(track, person.usual(track.height, track.pitch))
+        solve(Problem(person, squats[0], printed=False))  # compiles the kernels
         ratios = []
-        for _, squat in squats:
+        for squat in squats:
             began = time.perf_counter()
-            solve(Problem(estimator.body, squat))
+            solve(Problem(person, squat, printed=False))
             ratios.append((time.perf_counter() - began) / squat.duration)
         print(f"{movement}: {len(ratios)} squats, time / duration: mean {np.mean(ratios):.3f}, worst {max(ratios):.3f}")
 

@@ -34,27 +34,17 @@ def command(given: Input, report: Path | None, output: Path) -> None:
     import numpy as np
 
     from ..io.csv_table import write_table
-    from ..joints.estimator import Estimator
-    from ..kinetics.inverse import smoothed_movement
-    from ..kinetics.optimal_control.method import optimal_control
-    from ..model.dynamics import centre_of_pressure, inverse_dynamics
-    from ..model.inertial_tree import inertial_tree
+    from ..kinetics.estimator import KineticsEstimator
 
-    estimator = Estimator(settings)
-    tree = inertial_tree(estimator.body)
-    movement, acceleration, warnings = (optimal_control if optimal else smoothed_movement)(
-        estimator, given.recording(settings)
-    )
-    warn(warnings)
-    if settings["model"] == "human_leg":
-        warn(["The still link is the pelvis, so grf and cop are the reaction there, not at the ground."])
-    assert movement.velocity is not None
-    loads = inverse_dynamics(tree, movement.position, movement.velocity, acceleration)
-    names = [*movement.names, *(f"{name}_torque" for name in movement.names), "grf_x", "grf_z", "cop_x"]
-    values = [movement.position, loads.torque, loads.force[:, [0, 2]], centre_of_pressure(loads)[:, :1]]
-    write_table(output, movement.time, names, np.hstack(values))
+    estimator = KineticsEstimator(settings | {"method": given.method} if optimal else settings)
+    kinetics = estimator.run(given.recording(settings))
+    warn(estimator.warnings)
+    columns = kinetics.columns()
+    write_table(output, kinetics.time, list(columns), np.column_stack(list(columns.values())))
     if report:
+        from ..data import Trajectory
         from ..report.results import kinetics_contents
 
-        loaded = dict(list(zip(names, np.hstack(values).T, strict=True))[len(movement.names) :])
-        write_report(report, given.source, kinetics_contents(estimator.body, movement, loaded), settings)
+        movement = Trajectory(kinetics.time, kinetics.names, kinetics.position, kinetics.velocity, kinetics.stddev)
+        loads = {name: values for name, values in columns.items() if name not in kinetics.names}
+        write_report(report, given.source, kinetics_contents(estimator.body, movement, loads), settings)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from ..kinetics.parameters import OPTIMAL_CONTROL_PARAMETERS
 from ..model.parameters import MODEL_PARAMETERS
 from ..parameters.declaration import Parameter
 from ..parameters.settings import Settings, check, resolve
@@ -43,6 +44,7 @@ ESTIMATOR_PARAMETERS = (
     *FILTER_PARAMETERS,
     *WFLC_PARAMETERS,
     *FOURIER_PARAMETERS,
+    *OPTIMAL_CONTROL_PARAMETERS,
 )
 
 

@@ -15,6 +15,8 @@ import numpy as np
 
 from ..data import Array
 from .body import Body
+from .chain import Chain
+from .kinematics import pose_and_jacobian
 from .resources import share_folder
 
 ROWS = ("ankle", "rise", "balance")
@@ -23,6 +25,7 @@ RISE = 1  # by how much the sensor is above the chain's: below it, since splayed
 BALANCE = 2  # the chain's centre of pressure ahead of the ankle, m. Its trunk is as upright as the lower back
 JOINTS = ("ankle", "knee", "hip")
 LEAN = np.array([1.0, -1.0, 1.0])  # the sensor's pitch, by those joints
+LEAD_IN, _LEAST_DROP = 0.3, 0.08  # rad and m/rad; see `lead_in`
 _SEATED = 0.8  # rad at the knee
 
 
@@ -49,12 +52,20 @@ class SquatPosture(NamedTuple):
         return np.stack([ankle, bend, lean + bend - ankle], axis=-1)
 
 
-RIGID = SquatPosture(np.zeros((len(ROWS), 4)), np.zeros((len(ROWS), 2)))
-
-
 def features(moved: Array) -> Array:
     bend = moved[..., 1]
     return np.stack([np.ones_like(bend), bend, bend * bend, moved @ LEAN], axis=-1)
+
+
+def lead_in(chain: Chain, posture: SquatPosture) -> float:
+    """The slope s of a further drop s bend exp(-bend / LEAD_IN), for a method that finds the knee from the height.
+
+    At a straight knee the height cannot tell which way it bends, and a few millimetres of error would be many degrees.
+    With this, bending lowers the sensor from the start, and the deep squat is as it was.
+    """
+    jacobian, ankle = np.zeros((6, 3)), posture.terms[ANKLE, 1]
+    pose_and_jacobian(chain, chain.start, jacobian)
+    return max(float(jacobian[2] @ (ankle, 1.0, 1.0 - ankle) + posture.terms[RISE, 1]) + _LEAST_DROP, 0.0)
 
 
 def units(body: Body) -> Array:

@@ -1,15 +1,20 @@
 """Levenberg-Marquardt on the normal equations. scipy's factorises the tall Jacobian, which is most of its time."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ...data import Array
-from .problem import Problem
 
 _STEPS = 60
 _TOLERANCE = 1e-4  # a step that lowers the cost by a smaller share is the last
 _DAMPING = 1e-4  # at first, as a share of the diagonal
+
+
+class LeastSquares(Protocol):
+    def residual(self, x: Array) -> Array: ...
+
+    def jacobian(self, x: Array) -> Array: ...
 
 
 class Solution(NamedTuple):
@@ -22,7 +27,7 @@ class Solution(NamedTuple):
         return float(self.residual @ self.residual)
 
 
-def solve(problem: Problem, x: Array) -> Solution:
+def solve(problem: LeastSquares, x: Array) -> Solution:
     """Repeat (J^T J + damping diag(J^T J)) step = -J^T r from `x`, with less damping after each success."""
     residual, damping, moved = problem.residual(x), _DAMPING, True
     for _ in range(_STEPS):

@@ -8,11 +8,9 @@ import numpy as np
 from ...data import Array
 from ...jit import kernel
 from ...model.chain import Chain
-from ...model.kinematics import pose_and_jacobian
-from ...model.squat_posture import ANKLE, RISE, SquatPosture
+from ...model.squat_posture import ANKLE, LEAD_IN, RISE, SquatPosture, lead_in
 
 MOBILITY = (0.02, 1.0, 0.5)  # of ankle, knee and hip: it is the hip that leans the trunk, and the knee that lowers it
-_LEAST_DROP, _LEAD_IN = 0.08, 0.3  # m/rad as a knee begins to bend; rad over which that fades
 
 
 class Person(NamedTuple):
@@ -25,15 +23,7 @@ NOBODY = Person(False, np.zeros((3, 4)), 0.0)
 
 
 def new_person(chain: Chain, posture: SquatPosture) -> Person:
-    """`lead_in` is the slope s of a drop s bend exp(-bend / _LEAD_IN) that is added to the model.
-
-    At a straight knee the height cannot tell which way it bends, and a few millimetres of error would be many degrees.
-    With this, bending lowers the sensor from the start, and the deep squat is as it was.
-    """
-    jacobian, ankle = np.zeros((6, 3)), posture.terms[ANKLE, 1]
-    pose_and_jacobian(chain, chain.start, jacobian)
-    slope = jacobian[2] @ (ankle, 1.0, 1.0 - ankle) + posture.terms[RISE, 1]
-    return Person(True, posture.terms, max(float(slope) + _LEAST_DROP, 0.0))
+    return Person(True, posture.terms, lead_in(chain, posture))
 
 
 @kernel
@@ -52,5 +42,5 @@ def usual_ankle(person: Person, bend: float, lean: float) -> tuple[float, float]
 def usual_rise(person: Person, bend: float, lean: float) -> tuple[float, float]:
     """By how much the sensor is above the rigid chain's, and the derivative by the knee's bend."""
     rise, slope = _usual(person, RISE, bend, lean)
-    fading = person.lead_in * math.exp(-max(bend, 0.0) / _LEAD_IN)
-    return rise - fading * bend, slope - fading * (1.0 - bend / _LEAD_IN)
+    fading = person.lead_in * math.exp(-max(bend, 0.0) / LEAD_IN)
+    return rise - fading * bend, slope - fading * (1.0 - bend / LEAD_IN)

@@ -1,0 +1,108 @@
+"""The sensor's pitch, height and vertical acceleration over a whole recording, by integration without drift."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.integrate import cumulative_trapezoid
+from scipy.signal import find_peaks
+from scipy.sparse.linalg import spsolve
+
+from ...data import GRAVITY, Array, Recording
+from ...geometry import IDENTITY, add, compose, rotation_exp, row, scale, store_matrix
+from ...jit import kernel
+from ...joints.wflc.plane import find_plane
+from ...model.mounting import mounted
+from .person import Person
+
+STEP = 0.04  # s between the rows of a track
+_NOISE = 0.02  # m/s^2 per root hertz
+_TURNING, _BIAS_DRIFT = 0.03, 0.005  # of gravity in the gyroscope's frame, m/s^4, and of the bias, m/s^3; likewise
+_SWAY = 0.2  # m by which the sensor leaves its mean position
+_AT_TOP = 0.005  # m from the standing height
+_BELOW, _ON_THE_MOVE = 4.0, 2.0  # that grows by this many times the depth, and by the speed squared times this, s^2/m
+_PASSES = 5
+
+
+class Track(NamedTuple):
+    """Pitch and height are from the start pose."""
+
+    time: Array
+    pitch: Array  # rad
+    height: Array  # m
+    lift: Array  # upwards, without gravity, m/s^2
+    roll: Array  # rad
+
+
+def measure(person: Person, samples: Recording, level: bool) -> tuple[Track, list[str]]:
+    """The track, and warnings about the sensor's mounting."""
+    time = np.arange(samples.time[0], samples.time[-1] + STEP, STEP)
+    turns = np.empty((len(samples), 3, 3))
+    _integrate_gyro(samples.time, samples.gyro, turns)
+    force = _means(time, samples.time, np.einsum("kij,kj->ki", turns, samples.accel))
+    gravity = _separate(force, np.full(len(time), _SWAY), 0.0 * force, 2, _TURNING)[1]
+    up = gravity / np.maximum(np.linalg.norm(gravity, axis=1, keepdims=True), 1e-9)
+    seen = np.einsum("kji,kj->ki", turns[np.searchsorted(samples.time, time).clip(max=len(turns) - 1)], up)
+    chain, warnings = mounted(person.chain, GRAVITY * seen[0], level)
+    plane = find_plane(chain)
+    forward, sideways, vertical = np.array([plane.forward, plane.normal, (0.0, 0.0, 1.0)]) @ plane.rotation @ seen.T
+    pitch, lift = np.arctan2(-forward, vertical), np.sum(up * force, axis=1) - GRAVITY
+    height, bias = _height(lift, person.height(person.posture.displacements(0.0 * pitch, pitch)))
+    return Track(time, pitch, height, lift - bias, np.arcsin(sideways.clip(-1.0, 1.0))), warnings
+
+
+def _height(lift: Array, standing: Array) -> tuple[Array, Array]:
+    """The height whose slow, high stretches are at the `standing` height; and the acceleration's bias."""
+    stddev = np.full(len(lift), _SWAY)
+    for _ in range(_PASSES):
+        height, bias = (column[:, 0] for column in _separate(lift[:, None], stddev, standing[:, None], 1, _BIAS_DRIFT))
+        stddev = _AT_TOP + _BELOW * _below_top(height - standing) + _ON_THE_MOVE * np.gradient(height, STEP) ** 2
+        stddev[0] = _AT_TOP * STEP  # the start pose
+    return height, bias
+
+
+def _below_top(height: Array) -> Array:
+    """How far below zero; or below the tops between deep squats, where drift has left those lower."""
+    tops = find_peaks(height, prominence=0.5 * np.ptp(height))[0]
+    rows = np.arange(len(height))
+    ceiling = np.interp(rows, np.r_[0, tops, len(height)], np.r_[0.0, height[tops].clip(max=0.0), 0.0])
+    return (ceiling - height).clip(0.0)
+
+
+def _separate(accel: Array, stddev: Array, expected: Array, order: int, drift: float) -> tuple[Array, Array]:
+    """Split each column of `accel` into p'' and a slow part s. Returns p and s, which minimise
+
+    ((p'' + s - accel) / _NOISE)^2 + ((p - expected) / stddev)^2 + (s^(order) / drift)^2.
+    """
+    n = len(accel)
+    same = sparse.identity(n, format="csr")
+    slope = (same[1:] - same[:-1]) / STEP
+    derivatives = {1: slope, 2: (slope[1:] - slope[:-1]) / STEP}
+    rows = sparse.bmat(
+        [
+            [derivatives[2] / _NOISE, same[1:-1] / _NOISE],
+            [sparse.diags(1.0 / stddev), None],
+            [None, derivatives[order] / drift],
+        ]
+    )
+    wanted = np.vstack([accel[1:-1] / _NOISE, expected / stddev[:, None], np.zeros((n - order, accel.shape[1]))])
+    position, slow = spsolve((rows.T @ rows).tocsc(), rows.T @ wanted).reshape(2, n, -1)
+    return position, slow
+
+
+def _means(at: Array, time: Array, values: Array) -> Array:
+    """Of each column over the STEP around each time."""
+    edges = np.append(at - STEP / 2, at[-1] + STEP / 2).clip(time[0], time[-1])
+    sums = np.column_stack([np.interp(edges, time, c) for c in cumulative_trapezoid(values, time, axis=0, initial=0).T])
+    return np.diff(sums, axis=0) / np.maximum(np.diff(edges), 1e-9)[:, None]
+
+
+@kernel
+def _integrate_gyro(time: Array, gyro: Array, turns: Array) -> None:
+    """Fill `turns` with the rotation from the sensor's frame at each sample to that at the first."""
+    rotation = IDENTITY
+    store_matrix(turns[0], rotation)
+    for k in range(1, len(time)):
+        step = scale(0.5 * (time[k] - time[k - 1]), add(row(gyro, k - 1), row(gyro, k)))
+        rotation = compose(rotation, rotation_exp(step))
+        store_matrix(turns[k], rotation)
