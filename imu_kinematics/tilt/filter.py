@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..data import Array, Recording
+from ..data import GRAVITY, Array, Recording
 from ..inertial.backward import smooth_tape
 from ..inertial.kalman import keep_last, new_tape
 from ..inertial.rest import new_rest
@@ -16,6 +16,7 @@ from .inertial import SENSOR, Tilt, advance
 from .quaternion import levelled
 
 _TAPE_STEPS, _OVERLAP = 1200, 300  # the smoother looks at least 30 s ahead
+_STIRRING = 0.2  # s: from the first sample's rate of turn to the error of the tilt that it shows
 
 
 class TiltFilter:
@@ -45,7 +46,8 @@ class TiltFilter:
 
     def _start(self, samples: Recording, keeps_tape: bool) -> Tilt:
         steps = _TAPE_STEPS if keeps_tape else 1
-        belief, tape = first_belief(SENSOR, 0.1, 0.1, 0.1), new_tape(INERTIAL, steps, 72, 22)
+        stirred = abs(np.linalg.norm(samples.accel[0]) / GRAVITY - 1.0) + _STIRRING * np.linalg.norm(samples.gyro[0])
+        belief, tape = first_belief(SENSOR, 0.1, 0.1, min(0.1 + float(stirred), 1.0)), new_tape(INERTIAL, steps, 72, 22)
         track = Track(belief, tape, np.array(levelled(tuple(samples.accel[0]))))
         status = struct(power=0.0, latency=self._latency, keeps_tape=keeps_tape)
         return Tilt(status, new_increment(), track, new_rest(), np.zeros(6), np.zeros((steps, 4)))
