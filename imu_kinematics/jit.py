@@ -4,7 +4,9 @@ import hashlib
 import logging
 import os
 import re
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -37,7 +39,7 @@ def _announce_compiling() -> None:
         def on_start(self, start: Any) -> None:
             if not self.said and start.data["dispatcher"].py_func.__module__.startswith(f"{__package__}."):
                 self.said = True
-                _log.info("Compiling the numerical kernels. This takes a minute or two, once for each version.")
+                _log.info("Compiling the numerical kernels. This takes up to a minute, once for each version.")
 
         def on_end(self, end: Any) -> None:
             pass
@@ -72,27 +74,71 @@ def _source_digest(path: Path) -> str:
     return hashlib.sha256("".join([source, *map(_source_digest, files)]).encode()).hexdigest()[:16]
 
 
-def kernel(function: Function, inline: str = "never") -> Function:
+def _digest_with_compiler(path: Path) -> str:
+    return hashlib.sha256((_source_digest(path) + _compiler_digest()).encode()).hexdigest()[:16]
+
+
+@cache
+def _compiler_digest() -> str:
+    sources = [path.read_bytes() for path in sorted(Path(__file__).with_name("compiler").glob("*.py"))]
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
+
+
+def _public(function: Function, vectorised: bool, **options: Any) -> Any:
+    return _numba().njit(**options)(function)
+
+
+@cache
+def _decorator() -> Callable[..., Any]:
+    """That of `compiler/` if it works with this numba, which is tried once; otherwise numba's public one."""
+    root, version = _cache_root(), f"numba-{_numba().__version__}-{sys.implementation.cache_tag}"
+    passed = root / f"{version}-{_compiler_digest()}.passed" if root else None
+    if os.environ.get("IMU_KINEMATICS_PLAIN_NUMBA") or _numba().config.DISABLE_JIT:
+        return _public
+    try:
+        from .compiler.linking import linked
+
+        if not (passed and passed.exists()):
+            from .compiler.trial import try_out
+
+            try_out()
+    except Exception as error:  # whatever a numba that we do not know may raise
+        _log.warning("Kernels compile and run more slowly with %s (%s).", version, str(error).partition("\n")[0])
+        return _public
+    if passed:
+        with suppress(OSError):
+            passed.touch()
+    return linked
+
+
+def _compiled(function: Function, inline: str = "never", vectorised: bool = False) -> Function:
+    numba = _numba()
+    if numba is None:
+        return function
+    root, users_folder, decorate = _cache_root(), numba.config.CACHE_DIR, _decorator()
+    if root:
+        numba.config.CACHE_DIR = str(root / _digest_with_compiler(Path(function.__code__.co_filename)))
+    try:
+        options = {"nogil": True, "error_model": "numpy", "fastmath": _REORDERING, "inline": inline}
+        return cast(Function, decorate(function, vectorised, cache=bool(root), **options))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def kernel(function: Function) -> Function:
     """Compile a function that creates no arrays (views are fine) and returns none.
 
     Such a function needs no reference counts, which otherwise cost more than the arithmetic on small arrays.
     Import other kernels by name (`from module import name`), so that a change to them renews the cache.
     """
-    numba = _numba()
-    if numba is None:
-        return function
-    root, users_folder = _cache_root(), numba.config.CACHE_DIR
-    if root:
-        numba.config.CACHE_DIR = str(root / _source_digest(Path(function.__code__.co_filename)))
-    try:
-        decorate = numba.njit(
-            cache=bool(root), nogil=True, error_model="numpy", fastmath=_REORDERING, _nrt=False, inline=inline
-        )
-        return cast(Function, decorate(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    return _compiled(function)
 
 
 def inlined(function: Function) -> Function:
     """A kernel that is pasted into those that call it, and so may return a tuple that holds a struct."""
-    return kernel(function, inline="always")
+    return _compiled(function, inline="always")
+
+
+def vectorised(function: Function) -> Function:
+    """A kernel of one long loop, no turn of which reads or writes an item that another writes. It calls no other."""
+    return _compiled(function, vectorised=True)

@@ -3,13 +3,20 @@
 import math
 
 from .data import Array
-from .jit import kernel
+from .jit import kernel, vectorised
 
 
 @kernel
 def copy_vector(source: Array, target: Array) -> None:
     for i in range(len(source)):
         target[i] = source[i]
+
+
+@vectorised
+def add_scaled(target: Array, factor: float, source: Array, count: int) -> None:
+    """target += factor source, for their first `count` items. They are the same or do not overlap."""
+    for j in range(count):
+        target[j] += factor * source[j]
 
 
 @kernel

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..data import Array
 from ..jit import kernel
-from .kalman import MARK, OBSERVATION, Belief, Tape, add_row, inner, new_belief, transpose_in_place
+from ..matrices import add_scaled
+from .kalman import MARK, OBSERVATION, Belief, Tape, inner, new_belief
 
 
 @kernel
@@ -28,24 +29,32 @@ def _undo_observation(adjoint: Belief, h: Array, gain: Array, weight: float, wei
         mean[i] += correction * h[i]
         work[i] -= half * h[i]
     for i in range(len(h)):
-        h_i, work_i = h[i], work[i]
-        for j in range(len(h)):
-            covariance[i, j] -= h_i * work[j] + work_i * h[j]
+        if h[i] != 0.0:  # as few are
+            add_scaled(covariance[i], -h[i], work, len(h))
+            for j in range(len(h)):
+                covariance[j, i] -= h[i] * work[j]
+
+
+@kernel
+def _transpose(m: Array) -> None:
+    for i in range(len(m)):
+        for j in range(i):
+            m[i, j], m[j, i] = m[j, i], m[i, j]
 
 
 @kernel
 def _undo_shears(adjoint: Belief, tape: Tape, last: int) -> int:
     """l = F^T l and L = F^T L F for the run of shears that ends at `last`; returns the entry before the run."""
-    first = last
+    first, m = last, adjoint.covariance
     while first > 0 and tape.where[first - 1, 0] >= 0:
         first -= 1
     for k in range(last, first - 1, -1):
         adjoint.mean[tape.where[k, 1]] += tape.value[k, 0] * adjoint.mean[tape.where[k, 0]]
     for side in range(2):
         for k in range(last, first - 1, -1):
-            add_row(adjoint.covariance, tape.where[k, 1], tape.where[k, 0], tape.value[k, 0])
+            add_scaled(m[tape.where[k, 1]], tape.value[k, 0], m[tape.where[k, 0]], len(m))
         if side == 0:
-            transpose_in_place(adjoint.covariance)
+            _transpose(m)
     return first - 1
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..data import Array
-from ..jit import kernel
+from ..jit import kernel, vectorised
+from ..matrices import add_scaled
 from ..structs import Struct, struct
 
 OBSERVATION, MARK = -1, -2  # in place of a shear's target
@@ -47,10 +48,11 @@ def new_tape(size: int, marks: int, entries_per_mark: int, vectors_per_mark: int
     )
 
 
-@kernel
-def add_row(m: Array, target: int, source: int, factor: float) -> None:
-    for j in range(m.shape[1]):
-        m[target, j] += factor * m[source, j]
+@vectorised
+def _add_three_rows(m: Array, columns: int, target: int, sources: tuple[int, ...], factors: tuple[float, ...]) -> None:
+    (a, b, c), (x, y, z) = sources, factors
+    for j in range(columns):
+        m[target, j] += x * m[a, j] + y * m[b, j] + z * m[c, j]
 
 
 @kernel
@@ -61,39 +63,25 @@ def _shear_rows(m: Array, columns: int, where: NDArray[np.int32], value: Array, 
         target = where[k, 0]
         shared = k + 2 < last and where[k + 1, 0] == where[k + 2, 0] == target
         if shared and where[k + 1, 1] != target and where[k + 2, 1] != target:
-            a, b, c = where[k, 1], where[k + 1, 1], where[k + 2, 1]
-            x, y, z = value[k, 0], value[k + 1, 0], value[k + 2, 0]
-            for j in range(columns):
-                m[target, j] += x * m[a, j] + y * m[b, j] + z * m[c, j]
+            sources = where[k, 1], where[k + 1, 1], where[k + 2, 1]
+            _add_three_rows(m, columns, target, sources, (value[k, 0], value[k + 1, 0], value[k + 2, 0]))
             k += 3
         else:
-            source, factor = where[k, 1], value[k, 0]
-            for j in range(columns):
-                m[target, j] += factor * m[source, j]
+            add_scaled(m[target], value[k, 0], m[where[k, 1]], columns)
             k += 1
-
-
-@kernel
-def transpose_in_place(m: Array) -> None:
-    for i in range(len(m)):
-        for j in range(i):
-            m[i, j], m[j, i] = m[j, i], m[i, j]
 
 
 @kernel
 def multiply_sparse(m: Array, h: Array, out: Array) -> float:
     """out = m h for a symmetric m and an h that is mostly zero; returns h^T m h."""
-    for j in range(len(h)):
-        out[j] = 0.0
+    clear(out)
     for i in range(len(h)):
-        factor = h[i]
-        if factor != 0.0:
-            for j in range(len(h)):
-                out[j] += factor * m[i, j]
+        if h[i] != 0.0:
+            add_scaled(out, h[i], m[i], len(h))
     return inner(h, out)
 
 
-@kernel
+@vectorised
 def inner(a: Array, b: Array) -> float:
     total = 0.0
     for i in range(len(a)):
@@ -105,9 +93,7 @@ def inner(a: Array, b: Array) -> float:
 def add_outer(m: Array, factor: float, a: Array) -> None:
     """m += factor a a^T."""
     for i in range(len(a)):
-        scaled = factor * a[i]
-        for j in range(len(a)):
-            m[i, j] += scaled * a[j]
+        add_scaled(m[i], factor * a[i], a, len(a))
 
 
 @kernel

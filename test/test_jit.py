@@ -1,0 +1,90 @@
+"""Kernels mean the same however they are compiled, and their cache does not outlive their code."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from imu_kinematics import jit
+from imu_kinematics.compiler.linking import linked
+from imu_kinematics.structs import structs
+
+USER = """
+from .jit import kernel
+from .value import value
+@kernel
+def f(): return value()
+"""
+
+
+@pytest.fixture
+def package(tmp_path):
+    """A package with our compiler, whose kernel calls one in another file."""
+    folder, source = tmp_path / "small", Path(jit.__file__).parent
+    shutil.copytree(source / "compiler", folder / "compiler", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("jit.py", "structs.py"):
+        shutil.copy(source / name, folder)
+    (folder / "user.py").write_text(USER)
+    return folder
+
+
+def run(package, value, before=""):
+    """The kernel's result, the name of its type, and what was logged."""
+    (package / "value.py").write_text(f"from .jit import kernel\n@kernel\ndef value(): return {value}\n")
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(package.parent / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+    environment.pop("NUMBA_CACHE_LOCATOR_CLASSES", None)  # it could put the cache elsewhere
+    command = [sys.executable, "-c", f"{before}\nfrom small.user import f; print(f(), type(f).__name__)"]
+    done = subprocess.run(command, cwd=package.parent, env=environment, text=True, capture_output=True, check=True)
+    return (*done.stdout.split(), done.stderr)
+
+
+def test_a_changed_kernel_in_another_file_renews_the_cache(package):
+    assert [run(package, value) for value in "12"] == [("1", "_Entry", ""), ("2", "_Entry", "")]
+    assert len(list(package.parent.glob("cache/**/*.nbi"))) == 2
+
+
+def test_a_numba_that_miscompiles_the_trial_is_driven_by_its_public_options(package):
+    lowering = package / "compiler" / "lowering.py"
+    lowering.write_text(lowering.read_text().replace("builder.fmul", "builder.fadd"))
+    result, kind, said = run(package, 3)
+    assert (result, kind) == ("3", "CPUDispatcher") and "wrong result" in said
+
+
+def test_without_numba_kernels_are_plain_python(package):
+    result, kind, said = run(package, 4, before="import sys; sys.modules['numba'] = None")
+    assert (result, kind) == ("4", "function") and "running without it" in said
+
+
+class Arrays(NamedTuple):
+    cube: np.ndarray
+    flags: np.ndarray
+    records: np.ndarray
+
+
+def shuffle(given, strided, start, stop, step):
+    total = 0.0
+    for i in range(start, stop, step):
+        record, plane = given.records[i], given.cube[i]
+        given.flags[i] = not given.flags[i - 1]
+        record.grid[-1, i] += plane[i][-2] ** 2 + strided[i, 1] + len(record.grid[0]) * plane.shape[1]
+        given.cube[i, 0, -1] = record.index = i
+        for value in plane[-1]:
+            total += value * given.cube[i, 1, 1:][0]
+    return total
+
+
+def test_indices_and_ranges_mean_what_they_do_in_python():
+    compiled = linked(shuffle, False, cache=False, inline="never")
+    for bounds in [(0, 3, 1), (2, -3, -1), (-2, 3, 2), (1, 1, 1), (2, 0, 1)]:
+        outcomes = []
+        for function in (shuffle, compiled):
+            records = structs(3, index=0, grid=np.ones((2, 3)))
+            given = Arrays(np.arange(60.0).reshape(3, 4, 5), np.array([True, False, False]), records)
+            total = function(given, np.arange(12.0).reshape(3, 4)[:, ::2], *bounds)
+            outcomes.append([total, given.cube, given.flags, records["index"], records["grid"]])
+        np.testing.assert_equal(*outcomes)
