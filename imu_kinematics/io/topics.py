@@ -12,6 +12,8 @@ JOINT_ERROR = "estimated/joint_error"
 GROUND_REACTION = "estimated/ground_reaction"
 REPETITION = "estimated/repetition"
 REPETITION_MARKER = "estimated/repetition_marker"
+WITHDRAWN = "estimated/repetition_withdrawn"
+SET = "estimated/set"
 DESCRIPTION = "estimated/robot_description"
 
 IMU_TYPE = "sensor_msgs/msg/Imu"

@@ -15,7 +15,7 @@ from ..repetitions.result import Repetition
 from . import qos
 from .kinetics import KineticsPublisher
 from .messages import output_stamp
-from .repetitions import RepetitionPublisher
+from .repetitions import FigurePublisher, TextPublisher
 from .stream import StreamNode
 
 if TYPE_CHECKING:
@@ -32,7 +32,8 @@ class JointPublisher:
         self._stddev = node.create_publisher(JointState, topics.STDDEV, qos.outgoing())
         self._description = node.create_publisher(String, topics.DESCRIPTION, qos.latched())
         self._kinetics = KineticsPublisher(node, node.prefixes.world) if node.settings["publish_kinetics"] else None
-        self._repetitions = RepetitionPublisher(node, node.prefixes.world)
+        self._repetitions = FigurePublisher(node, topics.REPETITION)
+        self._text = TextPublisher(node, node.prefixes.world)
         self._tf = _tf_publisher(node)
         self._counter = RepetitionCounter()
 
@@ -82,9 +83,9 @@ class JointPublisher:
         self._counter = RepetitionCounter()
 
     def _announce(self, done: Repetition) -> None:
-        joints = self._joints_message
-        figures = dict(zip(self._counter.columns(tuple(joints.name)), done.row(), strict=True))
-        self._repetitions.publish(joints.header.stamp, figures, done.describe(), self._text_height)
+        joints, text = self._joints_message, done.describe()
+        self._repetitions.publish(self._counter.columns(tuple(joints.name)), done.row(), text)
+        self._text.publish(joints.header.stamp, text, self._text_height)
 
 
 def _tf_publisher(node: StreamNode) -> "TfPublisher | None":

@@ -1,4 +1,4 @@
-"""Raw IMU samples from a barbell in; its odometry and each finished lift out."""
+"""Raw IMU samples from a barbell in; its odometry, lifts and sets out."""
 
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
@@ -8,11 +8,13 @@ from ..io import topics
 from ..lift.estimator import LiftEstimator
 from ..lift.motion import Motion
 from ..lift.parameters import LIFT_PARAMETERS
+from ..lift.result import SET_COLUMNS, LiftResult
 from ..tilt.quaternion import up_in_sensor
 from . import qos
+from .covariances import pose_covariance, twist_covariance
 from .declarations import LIFT_NODE
 from .messages import imu_sample, output_stamp, set_quaternion
-from .repetitions import RepetitionPublisher
+from .repetitions import FigurePublisher, TextPublisher
 from .stream import StreamNode
 
 _TEXT_HEIGHT = 1.2  # m
@@ -24,32 +26,50 @@ class LiftNode(StreamNode):
         if self.settings["method"] != "filter":
             raise InputError("The paper's lift methods need a whole recording. Live, use the method filter.")
         self._estimator, world = LiftEstimator(self.given), self.prefixes.world
-        self.adopt(self._estimator)
         self._odometry = self.create_publisher(Odometry, topics.BAR, qos.outgoing())
         self._message = Odometry(child_frame_id=self.prefixes.ours + "bar")
         self._message.header.frame_id = world
-        self._tf = self.pose_publisher(world)
-        self._lifts = RepetitionPublisher(self, world)
+        self._tf, self._text = self.pose_publisher(world), TextPublisher(self, world)
+        self._lifts, self._withdrawn, self._sets = (
+            FigurePublisher(self, topic) for topic in (topics.REPETITION, topics.WITHDRAWN, topics.SET)
+        )
+        self.adopt(self._estimator)
         self.get_logger().info(f"Following the bar from {self.listen_to_imu()}.")
 
     def on_imu(self, sample: Imu) -> None:
-        if not (result := self._estimator.update(*imu_sample(sample))):
-            return
-        self._message.header.stamp = output_stamp(sample.header.stamp, result.motion.time[0])
-        self._publish(result.motion)
-        for lift in result.lifts:
-            figures = dict(zip(self._estimator.columns, lift.row(self._estimator.columns), strict=True))
-            self._lifts.publish(self._message.header.stamp, figures, lift.describe(), _TEXT_HEIGHT)
+        if result := self._estimator.update(*imu_sample(sample)):
+            self._message.header.stamp = output_stamp(sample.header.stamp, result.motion.time[0])
+            self._publish_bar(result.motion)
+            self._announce(result)
 
-    def _publish(self, motion: Motion) -> None:
+    def flush(self) -> None:
+        self._announce(self._estimator.finish())
+
+    def _publish_bar(self, motion: Motion) -> None:
         message, up = self._message, up_in_sensor(motion.quaternion)[0]
         pose, linear = message.pose.pose, message.twist.twist.linear
         pose.position.z = float(motion.height[0])
         set_quaternion(pose.orientation, motion.quaternion[0])
         linear.x, linear.y, linear.z = (motion.velocity[0] * up).tolist()
+        message.pose.covariance = pose_covariance(motion.height_stddev[0], self._estimator.tilt_stddev).ravel()
+        message.twist.covariance = twist_covariance(motion.velocity_stddev[0], up).ravel()
         self._odometry.publish(message)
         if self._tf:
             self._tf.publish(message.header.stamp, message.child_frame_id, pose.orientation, pose.position.z)
+
+    def _announce(self, news: LiftResult) -> None:
+        columns, texts = self._estimator.columns, []
+        for lift in news.withdrawn:
+            texts.append(f"Lift {lift.count} is withdrawn")
+            self._withdrawn.publish(columns, lift.row(columns), texts[-1])
+        for lift in news.lifts:
+            texts.append(lift.describe())
+            self._lifts.publish(columns, lift.row(columns), texts[-1], lift.trusted)
+        for each in news.sets:
+            texts.append(each.describe())
+            self._sets.publish(SET_COLUMNS, each.row(), texts[-1], each.trusted)
+        if texts:
+            self._text.publish(self._message.header.stamp, texts[-1], _TEXT_HEIGHT)
 
 
 NODE = LiftNode

@@ -9,6 +9,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 from rclpy.qos_overriding_options import InvalidQosOverridesError, QoSOverridingOptions
+from rclpy.subscription import SubscriptionEventCallbacks  # Humble defines it in another module than later ones
 from rclpy.task import Future
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
@@ -78,8 +79,10 @@ class BaseNode(Node):
 
     def listen_latched(self, kind: Any, topic: str, callback: Callable[[Any], None]) -> None:
         """Subscribe to what is published once. A bag may have lost that it was latched, so both kinds are heard."""
+        serve = self.guarded(callback)
         for profile in (qos.latched(qos.PUBLISHERS), qos.outgoing()):
-            self.create_subscription(kind, topic, lambda message: self.guarded(callback)(message), profile)
+            quiet = SubscriptionEventCallbacks(use_default_callbacks=False)  # one of the two may be incompatible
+            self.create_subscription(kind, topic, lambda message: serve(message), profile, event_callbacks=quiet)
 
     def compile(self, kernels: Callable[[], None]) -> None:
         """Prepare an estimator before subscribing, and say so."""
