@@ -11,6 +11,10 @@ LIMITS = {
     "aliases in a config": 20,
     "characters in a line": 200_000,
     "columns in a table": 5000,
+    "tables in a zip file or workbook": 1000,
+    "unpacked bytes": 500_000_000,
+    "unpacked bytes for each packed one": 100,
+    "cells in a workbook": 20_000_000,
 }
 
 

@@ -65,7 +65,7 @@ def command(
     from ..scores.tables import score_table, scores_json
 
     body, prismatic = _model(config) if config else (None, set())
-    estimated = read_trajectory(estimate, topic=estimate_topic, estimated=True)
+    estimated = read_trajectory(estimate, topic=estimate_topic, estimated=True, topic_flag="--estimate-topic")
     measured = reading.read(reference, estimated.time)
     scores = compare(
         estimated, measured, name_map=reading.name_map, offset=reading.offset, window=window, prismatic=prismatic

@@ -17,7 +17,7 @@ from ..parameters.settings import Settings, parse_assignments, resolve
 
 if TYPE_CHECKING:
     from ..data import Recording
-    from ..io.imu_table import Source
+    from ..io.channels import Source
     from ..report.results import Contents
 
 PATH = click.Path(path_type=Path)

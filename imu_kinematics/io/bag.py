@@ -27,17 +27,18 @@ class Bag:
         """The topics of one type that hold messages."""
         return sorted(name for name, found in self._types.items() if found == message_type)
 
-    def choose(self, message_type: str, wanted: str | None, candidates: list[str]) -> str:
-        """The topic that was asked for, with or without its leading slash, or else the only candidate."""
+    def choose(self, message_type: str, wanted: str | None, candidates: list[str], flag: str | None = None) -> str:
+        """The topic that was asked for, with or without its leading slash, or else the only candidate.
+
+        `flag` is the option by which the running command lets its user ask, if it has one.
+        """
         if wanted:
             candidates = [name for name in self.topics(message_type) if name.lstrip("/") == wanted.lstrip("/")]
         if len(candidates) == 1:
             return candidates[0]
         if candidates:
-            raise InputError(
-                f"{self._path} has several {message_type} topics: {', '.join(candidates)}. "
-                "Choose one with --topic (in compare: --estimate-topic or --reference-topic)."
-            )
+            way_out = f"Choose one with {flag}." if flag else "Keep only one of them in the bag."
+            raise InputError(f"{self._path} has several {message_type} topics: {', '.join(candidates)}. {way_out}")
         where = f" on {wanted}" if wanted else ""
         raise InputError(f"{self._path} has no {message_type} messages{where}. Topics with messages: {self.listing()}.")
 

@@ -1,4 +1,4 @@
-"""Reads IMU samples and joint states from ROS 2 and ROS 1 bags. Header stamps count, not record times."""
+"""Reads joint states from ROS 2 and ROS 1 bags. Header stamps count, not record times."""
 
 import logging
 from array import array
@@ -13,43 +13,18 @@ from ..data import Array, Trajectory
 from ..errors import InputError
 from .bag import open_bag
 from .stamps import seconds
-from .topics import ESTIMATE, IMU_TYPE, JOINT_ERROR, JOINT_STATE_TYPE, STDDEV
+from .topics import ESTIMATE, JOINT_ERROR, JOINT_STATE_TYPE, STDDEV
 
 logger = logging.getLogger(__name__)
 
-_ABSENT = (np.nan,) * 3
 
-
-def read_imu(path: Path, topic: str | None) -> tuple[Array, str]:
-    """Rows of t, ax, ay, az, gx, gy, gz, and their source. A vector that its covariance marks as absent (-1) is NaN."""
-    values, absent = array("d"), 0
-    with open_bag(path) as bag:
-        chosen = bag.choose(IMU_TYPE, topic, bag.topics(IMU_TYPE))
-        for message in bag.messages(chosen):
-            values.append(_time(message))
-            values.extend(_vector(message.linear_acceleration, message.linear_acceleration_covariance))
-            values.extend(_vector(message.angular_velocity, message.angular_velocity_covariance))
-            absent += -1 in (message.linear_acceleration_covariance[0], message.angular_velocity_covariance[0])
-        description = f"topic {chosen}, among: {bag.listing()}"
-    if absent:
-        said = (
-            f"{absent} IMU messages in {path} mark their acceleration or angular velocity as absent, with a covariance "
-            "that starts with -1. Use the driver's raw topic, which gives both."
-        )
-        a = message.linear_acceleration
-        if 7 * absent == len(values) and abs(a.x) + abs(a.y) + abs(a.z) < 1.0:
-            raise InputError(f"There is no gravity in the acceleration on {chosen}. {said}")
-        logger.warning(said)
-    return np.array(values).reshape(-1, 7), description
-
-
-def read_joints(path: Path, topic: str | None, estimated: bool) -> Trajectory:
+def read_joints(path: Path, topic: str | None, estimated: bool, topic_flag: str | None) -> Trajectory:
     """A row per JointState message, with NaN for each joint that it leaves out."""
     with open_bag(path) as bag:
         topics = bag.topics(JOINT_STATE_TYPE)
         states = [name for name in topics if not name.endswith((STDDEV, JOINT_ERROR))]
         preferred = [name for name in states if name.endswith(ESTIMATE) == estimated]
-        chosen = bag.choose(JOINT_STATE_TYPE, topic, preferred or states)
+        chosen = bag.choose(JOINT_STATE_TYPE, topic, preferred or states, topic_flag)
         time, columns = _columns(bag.messages(chosen))
         if not columns:
             raise InputError(f"No message on {chosen} in {path} gives a position for each of its names.")
@@ -89,7 +64,3 @@ def _columns(messages: Iterator[Any]) -> tuple[Array, dict[str, Array]]:
 
 def _time(message: Any) -> float:
     return seconds(message.header.stamp.sec, message.header.stamp.nanosec)
-
-
-def _vector(vector: Any, covariance: Array) -> tuple[float, ...]:
-    return _ABSENT if covariance[0] == -1 else (vector.x, vector.y, vector.z)

@@ -6,10 +6,12 @@ from pathlib import Path
 from ..errors import InputError
 
 STORAGE_SUFFIXES = (".mcap", ".db3")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+WORKBOOK_SUFFIXES = (".xlsx", ".xls")
 
 
 def reads_as_bag(path: Path, topic: str | None) -> bool:
-    """Whether an input is a bag; anything else is read as a table, or a folder of tables."""
+    """Whether an input is a bag; anything else is read as a table, or as several."""
     if not path.exists():
         raise InputError(f"{path} does not exist. Give the path of a CSV file or a bag.")
     if path.suffix == ".zstd":

@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..parameters.settings import Settings
 from ..signal.stream import Stream
-from .imu_table import Source
+from .channels import Source
 
 
 def inspection(source: Source, settings: Settings, warnings: list[str]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Joint trajectories as tables: CSV, and OpenSim's .mot and .sto."""
 
+import logging
 import re
 from collections import Counter
 from collections.abc import Collection
@@ -9,52 +10,72 @@ import numpy as np
 
 from ..data import Trajectory
 from ..errors import InputError
-from .columns import UNITS, describe, normalised_unit, split_unit
+from ..units import DEGREE, to_si
 from .csv_table import SAMPLE_FORMAT, from_text, write_table
+from .formats import WORKBOOK_SUFFIXES
 from .output import whole
-from .table import Table
-from .table_time import dates, in_seconds, is_date, time_column
+from .tables.cells import is_moment
+from .tables.columns import split_unit
+from .tables.containers import members
+from .tables.table import Table
+from .tables.time import joint_time
 
+_log = logging.getLogger(__name__)
 _STDDEV = "_stddev"
 _TRANSLATIONS = ("_tx", "_ty", "_tz")  # OpenSim keeps these in metres
 
 
 def read_joint_table(path: Path, degrees: bool) -> Trajectory:
     """`degrees` is the unit of columns for which the file states none. Columns of text or of an IMU are passed over."""
-    table = Table(path)
-    index = time_column(table)
-    if index is None:
-        raise InputError(f"{path} has no column t. Its columns are {str(table.names)[:400]}.")
+    table = _first_table(path)
+    if not (clock := joint_time(table)):
+        known = f"Its columns are {str(table.names)[:400]}" if any(table.names) else "Add a row of column names"
+        raise InputError(f"{path} has no column t. {known}.")
     stated = re.search(r"inDegrees\s*=\s*(yes|no)", table.preamble, re.IGNORECASE)
     degrees = stated[1].lower() == "yes" if stated else degrees
-    first = table.first_row()
-    described = [describe(name) for name in table.names]
-    axes: Counter[str | None] = Counter(
-        sensor for sensor, _ in {(each.sensor, each.axis) for each in described if each.sensor}
-    )
-    columns = {k: name for k, name in enumerate(table.names) if k != index and name and axes[described[k].sensor] < 3}
-    columns = {k: name for k, name in columns.items() if not re.fullmatch(r"(?!nan|inf)[^\W\d].*", first[k], re.I)}
+    columns = _joint_columns(table, clock.indices)
     if not columns:
         raise InputError(f"{path} has no joint columns. Expected t and a column per joint, in radians.")
-    names, scales = zip(*(_joint(name, table.units[k], degrees) for k, name in columns.items()), strict=True)
-    dated = is_date(table, index)
-    values = table.numbers([*columns, *([] if dated else [index])])
-    unit = describe(table.names[index], table.units[index]).unit
-    time = dates(table, index) if dated else in_seconds(table, index, values[:, -1], unit, False)
-    by_name = dict(zip(names, (values[:, : len(names)] * scales).T, strict=True))
+    names, scales = zip(*(_joint(table.names[k], table.units[k], degrees) for k in columns), strict=True)
+    for name, count in Counter(name.lower() for name in names).items():
+        if count > 1:
+            raise InputError(f"{path} has more than one column named {name!r}. Rename or remove one.")
+    by_name = dict(zip(names, (table.numbers(columns) * scales).T, strict=True))
     joints = tuple(name for name in names if not (name.endswith(_STDDEV) and name.removesuffix(_STDDEV) in by_name))
     spreads = [by_name[name + _STDDEV] for name in joints if name + _STDDEV in by_name]
     stddev = np.column_stack(spreads) if len(spreads) == len(joints) else None
-    return Trajectory(time, joints, np.column_stack([by_name[name] for name in joints]), stddev=stddev)
+    return Trajectory(clock.stamps, joints, np.column_stack([by_name[name] for name in joints]), stddev=stddev)
+
+
+def _first_table(path: Path) -> Table:
+    held = members(path)
+    if not held or (len(held) > 1 and path.suffix.lower() not in WORKBOOK_SUFFIXES):
+        raise InputError(f"{path} holds {len(held)} tables. Give the one with the joints.")
+    if len(held) > 1:
+        _log.warning("%s has several sheets. Using the first, %s.", path, held[0].title)
+    return held[0].table()
+
+
+def _joint_columns(table: Table, time: Collection[int]) -> list[int]:
+    sensors = [column.sensor() for column in table.columns]
+    axes = Counter(sensor for sensor, _ in {(sensors[k], each.axis) for k, each in enumerate(table.columns)} if sensor)
+    return [
+        k
+        for k, name in enumerate(table.names)
+        if name and k not in time and axes[sensors[k] or ""] < 3 and not _is_text("".join(table.glimpse(k)[:1]))
+    ]
+
+
+def _is_text(cell: str) -> bool:
+    return is_moment(cell) or bool(re.fullmatch(r"(?!nan|inf)[^\W\d].*", cell, re.IGNORECASE))
 
 
 def _joint(name: str, unit: str, degrees: bool) -> tuple[str, float]:
     """A column's joint, and its factor to radians."""
     bare, bracketed = split_unit(name)
-    if bracketed in UNITS["angle"]:
-        return from_text(bare), UNITS["angle"][bracketed]
-    default = UNITS["angle"]["deg" if degrees and not name.endswith(_TRANSLATIONS) else "rad"]
-    return from_text(name), UNITS["angle"].get(normalised_unit(unit), default)
+    if factor := to_si(bracketed, "angle"):
+        return from_text(bare), factor
+    return from_text(name), to_si(unit, "angle") or (DEGREE if degrees and not name.endswith(_TRANSLATIONS) else 1.0)
 
 
 def write_joint_csv(path: Path, trajectory: Trajectory) -> None:

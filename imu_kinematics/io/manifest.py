@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from ..errors import InputError, unknown_name
 from ..text import read_text
+from .formats import STORAGE_SUFFIXES, TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 
 SUMMARY = "summary"
-_RECORDINGS = (".csv", ".tsv", ".txt", ".mcap", ".db3", ".bag")
+_RECORDINGS = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".zip", *STORAGE_SUFFIXES, ".bag")
 _COLUMNS = ("input", "reference", "config", "name")
 
 

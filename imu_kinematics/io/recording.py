@@ -8,9 +8,10 @@ import numpy as np
 
 from ..data import Recording, Trajectory
 from ..errors import InputError
+from .channels import Source
 from .csv_table import IMU_COLUMNS, write_table
 from .formats import reads_as_bag, writes_as_bag
-from .imu_table import Source, read_table_samples
+from .tables.imu import read_table_samples
 
 
 def read_recording(
@@ -23,10 +24,11 @@ def read_recording(
     """Read every sample, as recorded. Units that a table states are converted to SI.
 
     Args:
-        path: A table, a folder with one table per sensor, a bag's folder, or a bare .mcap, .db3 or ROS 1 .bag file.
-        topic: The bag's IMU topic, needed only when it has several.
+        path: A table; a folder, zip file or workbook with a table per sensor; a bag's folder; or a bare .mcap, .db3 or
+            ROS 1 .bag file.
+        topic: The bag's IMU topic, needed only when it has several; or the topics of two sensors, as "accel,gyro".
         columns: For those of t, ax ... gz that are not recognised, the column's name or number, and perhaps a unit
-            in brackets: {"t": "clock[ms]", "gx": "5"}.
+            in brackets: {"t": "clock[ms]", "gx": "5"}. Its `device` chooses among several.
         rate: In Hz, for a table that has neither times nor a rate.
 
     Raises:
@@ -40,10 +42,9 @@ def read_source(path: Path, topic: str | None, columns: Mapping[str, str], rate:
         return read_table_samples(path, columns, rate)
     if columns:
         raise InputError(f"{path} is a bag, so it has no columns. Leave them out.")
-    from .bag_reader import read_imu
+    from .bag_imu import read_imu
 
-    values, description = read_imu(path, topic)
-    return Source(Recording(values[:, 0].copy(), values[:, 1:4].copy(), values[:, 4:7].copy()), description)
+    return read_imu(path, topic)
 
 
 def write_recording(path: str | os.PathLike[str], recording: Recording, reference: Trajectory | None = None) -> None:

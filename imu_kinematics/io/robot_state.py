@@ -37,7 +37,8 @@ def with_sensor_frame(settings: Settings, source: Path, topic: str | None) -> Se
     from .bag import open_bag
 
     with open_bag(source) as bag:
-        frame_id = next(bag.messages(bag.choose(IMU_TYPE, topic, bag.topics(IMU_TYPE)[:1]))).header.frame_id
+        first = topic and topic.split(",")[0]
+        frame_id = next(bag.messages(bag.choose(IMU_TYPE, first, bag.topics(IMU_TYPE)[:1]))).header.frame_id
         fixed = [name for name in bag.topics("tf2_msgs/msg/TFMessage") if name.endswith("tf_static")]
         stamped = [one for name in fixed for message in bag.messages(name) for one in message.transforms]
     static = [

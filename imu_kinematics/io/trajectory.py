@@ -15,17 +15,23 @@ if TYPE_CHECKING:
 
 
 def read_trajectory(
-    path: str | os.PathLike[str], *, topic: str | None = None, estimated: bool = False, degrees: bool = False
+    path: str | os.PathLike[str],
+    *,
+    topic: str | None = None,
+    estimated: bool = False,
+    degrees: bool = False,
+    topic_flag: str | None = None,
 ) -> Trajectory:
-    """Read joint positions from a bag, CSV or OpenSim file. One that a row or message does not give is NaN.
+    """Read joint positions from a bag, table or OpenSim file. One that a row or message does not give is NaN.
 
     In a bag that holds both an estimate and the robot's own joint states, `estimated` says which is wanted.
+    `topic_flag` is the option that gives `topic`, for messages.
     """
     path = Path(path)
     if reads_as_bag(path, topic):
         from .bag_reader import read_joints
 
-        joints = read_joints(path, topic, estimated)
+        joints = read_joints(path, topic, estimated, topic_flag)
         return replace(joints, position=joints.position * math.radians(1.0)) if degrees else joints
     return read_joint_table(path, degrees)
 

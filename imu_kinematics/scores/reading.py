@@ -28,7 +28,9 @@ class Reading(NamedTuple):
         """The reference in SI units. `stamps` are those of what it will be compared with."""
         from ..io.trajectory import read_trajectory
 
-        reference = read_trajectory(path, topic=self.reference_topic, degrees=self.degrees)
+        reference = read_trajectory(
+            path, topic=self.reference_topic, degrees=self.degrees, topic_flag="--reference-topic"
+        )
         if not self.reference_time and (unit := _time_unit(stamps, reference.time)) != "s":
             raise InputError(
                 f"The time in {path} seems to be in {unit}: in seconds it would be slow, and go on far longer than "

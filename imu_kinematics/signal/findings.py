@@ -10,7 +10,8 @@ from .survey import FIRST_ACCEL, FIRST_SAMPLES, REST_GYRO
 _SLOWEST = 19.0  # Hz
 _COUNTED = {
     "restarts": "The clock started again {} time(s); each time the estimate restarted.",
-    "non_finite": "Left out {} sample(s) with a value that is not finite, or is beyond any sensor.",
+    "non_finite": "Left out {} sample(s) with a value that is not finite.",
+    "oversized": "Left out {} sample(s) with a value beyond the range of any sensor.",
     "all_zero": "Left out {} sample(s) in which all six values are zero.",
     "out_of_order": "Left out {} sample(s) whose stamp repeats or goes backwards.",
     "stamp_jumps": f"Left out {{}} sample(s) whose stamp is more than {JUMP} s from the one before.",
@@ -52,6 +53,8 @@ def figures(screen: Screen) -> dict[str, Any]:
 
 def warnings(screen: Screen) -> list[str]:
     s, counted = screen.survey.figures, counts(screen)
+    counted["oversized"] = int(screen.state.oversized)
+    counted["non_finite"] -= counted["oversized"]
     found = [text.format(counted[name]) for name, text in _COUNTED.items() if counted[name]]
     if counted["out_of_order"] + counted["stamp_jumps"] > max(counted["accepted"], FIRST_SAMPLES):
         stuck = "Every stamp is zero" if screen.state.last == 0.0 and not s.steps else "Most stamps are unusable"

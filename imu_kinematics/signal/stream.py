@@ -47,7 +47,7 @@ class Stream:
     @property
     def warnings(self) -> list[str]:
         """What is wrong with the samples since the last reset."""
-        return causes.disagreements(self._screen) + findings.warnings(self._screen)
+        return ([] if self._stopped else causes.disagreements(self._screen)) + findings.warnings(self._screen)
 
     @property
     def notes(self) -> list[str]:
@@ -85,7 +85,7 @@ class Stream:
 
     def _start_screening(self) -> None:
         self._screen, self._unchecked = new_screen(self.settings["rate"], self._LEAST_SPIKE), 0
-        self._stated_sign = False
+        self._stated_sign = self._stopped = False
 
     def _stretches(self, given: Recording) -> Iterator[Stretch]:
         """The usable samples. The method is restarted before each new clock."""
@@ -112,6 +112,7 @@ class Stream:
             given.stated_si[1] or self.settings["gyro_unit"],
         )
         if fault := causes.unit_fault(self._screen, bool(accel), bool(gyro)):
+            self._stopped = True
             raise InputError(fault)
         self._unchecked, self._stated_sign = 0, given.stated_sign
 

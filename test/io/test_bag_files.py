@@ -145,3 +145,39 @@ def test_an_existing_bag_folder_is_kept(tmp_path):
     with pytest.raises(InputError, match="exists already"):
         write_recording(tmp_path / "bag", RECORDING[:5])
     assert len(read_recording(tmp_path / "bag")) == 100
+
+
+def camera(name, scale=1.0):
+    """An accelerometer at 250 Hz and a gyroscope at 200 Hz that starts sooner; each reads its own stamp."""
+    zero = np.zeros(3)
+    accel = [
+        (f"/{name}/accel/sample", bag_messages.imu(t, np.full(3, scale * t), zero)) for t in np.arange(260, 300) / 250
+    ]
+    return accel + [
+        (f"/{name}/gyro/sample", bag_messages.imu(t, zero, np.full(3, t))) for t in np.arange(200, 239) / 200
+    ]
+
+
+@pytest.mark.parametrize("topic", [None, "/camera/gyro/sample", "camera/gyro/sample,camera/accel/sample"])
+def test_a_topic_for_each_sensor_is_joined(tmp_path, topic):
+    recording = read_recording(bag(tmp_path / "bag", camera("camera")), topic=topic)
+    assert_allclose(recording.time, np.arange(207, 239) / 200)
+    assert_allclose(recording.accel[1:], recording.gyro[1:])
+
+
+def test_each_camera_is_one_choice_and_its_united_topic_comes_first(tmp_path):
+    path = bag(tmp_path / "two", camera("left") + camera("right", 2.0))
+    with pytest.raises(InputError, match=r"/left/accel/sample,/left/gyro/sample, /right/.*--topic"):
+        read_recording(path)
+    right = read_recording(path, topic="/right/gyro/sample")
+    assert_allclose(right.accel[1:], 2 * right.gyro[1:])
+    with pytest.raises(InputError, match="one must carry only acceleration"):
+        read_recording(path, topic="/left/gyro/sample,/right/gyro/sample")
+    assert len(read_recording(bag(tmp_path / "one", [*camera("left"), ("/left/imu", imu(1.0))]))) == 1
+
+
+def test_two_frames_on_one_topic_get_a_warning(tmp_path, caplog):
+    other = imu(1.1)
+    other.header.frame_id = "wrist"
+    read_recording(bag(tmp_path / "bag", [("/imu", imu(1.0)), ("/imu", other)]))
+    assert "two devices" in caplog.text

@@ -70,7 +70,7 @@ def test_unknown_values_are_kept_as_nan(read):
         (PLAIN.replace("-6.5", "n/a"), "line 3, column gz: 'n/a'"),
         (PLAIN.replace("gz", "AX"), "more than one column named 'ax'"),
         (PLAIN.replace("gz", "wz"), "no column gz"),
-        (PLAIN.encode() + b"\xb0", "line 4 is not UTF-8"),
+        (PLAIN.encode() + b"\xe9", "line 4 is not UTF-8"),
         (PLAIN.encode("utf-16-le"), "zero bytes"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Tables as devices, apps and people save them."""

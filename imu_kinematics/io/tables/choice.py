@@ -1,0 +1,94 @@
+"""Of several sensors, chooses the gyroscope and the acceleration that holds gravity."""
+
+import logging
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...data import GRAVITY
+from ...errors import InputError
+from ...units import to_si
+from .triples import Triple
+
+_log = logging.getLogger(__name__)
+_SECOND_BEST = {"uncalibrated", "uncal", "high"}  # beside a calibrated sensor, or one of ordinary range
+_WITHOUT_GRAVITY = {"free", "user", "linear"}  # only a hint: in ROS, linear_acceleration has gravity
+_SIZES = (0.5, 2.0)  # g, of the lasting part of an acceleration with gravity
+_WINDOW = 50  # samples over which a body's own acceleration mostly cancels
+_STEADY = 0.7  # of its size that lasts, if it is gravity in g and not a movement in m/s^2
+_CONSTANT = 1e-4  # the spread of the size of a gravity estimate, over that size; no accelerometer is so quiet
+IN_SI, IN_G, UNREADABLE, ONLY_GRAVITY, NO_GRAVITY = range(5)
+
+
+def choose_gyro(found: Sequence[Triple], path: Path) -> Triple:
+    gyros = [triple for triple in found if triple.sensor == "gyro"]
+    return _best(gyros, lambda gyro: (bool(gyro.words & _SECOND_BEST), not _has_unit(gyro)), path)
+
+
+def choose_accel(found: Sequence[Triple], gyro: Triple, path: Path) -> list[Triple]:
+    """One acceleration; or one without gravity, and the gravity to add to it."""
+    near = _beside(found, gyro)
+    accels, gravities = ([triple for triple in near if triple.sensor == sensor] for sensor in ("accel", "gravity"))
+    if len(accels) == 1 and not gravities:
+        return accels
+    grades = {accel: _grade(accel) for accel in accels}
+
+    def rank(accel: Triple) -> tuple[int, ...]:
+        hints = accel.words & _SECOND_BEST, accel.words & _WITHOUT_GRAVITY
+        return grades[accel], accel.repeat != gyro.repeat, *map(bool, hints), -len(accel.words & gyro.words)
+
+    gravities = gravities or [accel for accel in accels if grades[accel] == ONLY_GRAVITY]
+    free = [accel for accel in accels if grades[accel] == NO_GRAVITY]
+    if free and gravities and not {IN_SI, UNREADABLE} & set(grades.values()):
+        parts = [_best(free, rank, path), _best(gravities, lambda gravity: (0,), path)]
+        fitting = (ONLY_GRAVITY, IN_SI) if IN_G in grades.values() else (ONLY_GRAVITY, IN_SI, IN_G)
+        if any(parts[0].units) == any(parts[1].units) and _grade(parts[1]) in fitting:
+            return parts
+    return [_best(accels, rank, path)]
+
+
+def _beside(found: Sequence[Triple], gyro: Triple) -> list[Triple]:
+    """The sensors that may be of the gyroscope's device: those in its own table, or in tables without another."""
+    own = [triple for triple in found if triple.table is gyro.table]
+    others = {triple.table for triple in found if triple.sensor == "gyro"} - {gyro.table}
+    near = [triple for triple in found if triple.table not in others]
+    if not any(triple.sensor == "accel" for triple in near):
+        return list(found)
+    if len(own) == len(near) or any(triple.sensor == "gravity" for triple in own):
+        return own
+    return own if any(triple.sensor == "accel" and _grade(triple) < NO_GRAVITY for triple in own) else near
+
+
+def _grade(accel: Triple) -> int:
+    try:
+        values = accel.values[np.isfinite(accel.values).all(axis=1)].clip(-1e9, 1e9)
+    except InputError:
+        return UNREADABLE
+    if not len(values):
+        return NO_GRAVITY
+    window = min(_WINDOW, len(values))
+    means = values[: len(values) // window * window].reshape(-1, window, 3).mean(axis=1)
+    lasting, sizes = np.median(np.linalg.norm(means, axis=1)), np.linalg.norm(values, axis=1)
+    if _SIZES[0] < lasting / GRAVITY < _SIZES[1]:
+        return ONLY_GRAVITY if np.ptp(np.percentile(sizes, (25, 75))) < _CONSTANT * lasting else IN_SI
+    in_g = any(_SIZES[0] < lasting / one < _SIZES[1] for one in (1.0, 1000.0))
+    return IN_G if in_g and lasting > _STEADY * np.median(sizes) and not any(accel.units) else NO_GRAVITY
+
+
+def _has_unit(gyro: Triple) -> bool:
+    return to_si(gyro.units[0], "gyro") is not None
+
+
+def _best(found: Sequence[Triple], rank: Callable[[Triple], tuple[int, ...]], path: Path) -> Triple:
+    """Of equals in one table, the first. Equals in several tables may be other recordings, so the user must say."""
+    least = min(map(rank, found))
+    first, *equals = (triple for triple in found if rank(triple) == least)
+    if any(triple.table is not first.table for triple in equals):
+        raise InputError(
+            f"{path} has several tables with {first.sensor} columns: {'; '.join(map(str, [first, *equals]))[:900]}. "
+            f"Choose by a part of the name, as in --columns 'device={first.table.title}', or keep only one recording."
+        )
+    if equals:
+        _log.warning("%s has several %s sensors. Using the first, %s; --columns chooses.", path, first.sensor, first)
+    return first

@@ -1,0 +1,105 @@
+"""Finds names and units in the lines above the numbers: on one row or several, in a comment, or nowhere."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...units import quantity_of
+from .cells import COMMENTS, SEPARATORS, is_number, split, width
+from .columns import describe, split_unit
+
+_MARKER = re.compile(r"\s*(#+|//+|%+)\s*")
+_LABEL = re.compile(r"^[\w ]{1,20}:\s+")  # "columns: "
+_RATE = re.compile(r"(\d+(?:[.,]\d+)?)\s*hz", re.IGNORECASE)
+_QUALIFIER = re.compile(r"(un)?cal|raw|[\d.,e-]+\s*(hz|s)|[-=]+|", re.IGNORECASE)
+_ROS_IMU = [  # what `ros2 topic echo --csv` prints of a sensor_msgs/Imu
+    *("header.stamp.sec", "header.stamp.nanosec", "header.frame_id"),
+    *(
+        name
+        for field, axes in (("orientation", "xyzw"), ("angular_velocity", "xyz"), ("linear_acceleration", "xyz"))
+        for name in (*(f"{field}.{axis}" for axis in axes), *(f"{field}_covariance{k}" for k in range(9)))
+    ),
+]
+
+
+class Header(NamedTuple):
+    names: list[str]  # empty ones, if the table has none
+    units: list[str]
+    rates: list[float | None]  # Hz, where a row gives each column's own
+
+
+def read_header(lines: Sequence[str], separator: str, data: Sequence[str]) -> Header:
+    """From the lines above the first row of `data`."""
+    rows = [_row(line, separator, len(data)) for line in lines]
+    while len(rows) > 1 and lines[len(rows) - 1].lstrip().startswith(COMMENTS) and _is_remark(rows[-1], data):
+        rows.pop()
+    units, rates = [], []
+    while len(rows) > 1 and (all(map(_QUALIFIER.fullmatch, rows[-1])) or _is_unit_row(rows[-1], rows[-2])):
+        row = rows.pop()
+        if any(found := [_RATE.fullmatch(cell) for cell in row]):
+            rates = [float(rate[1].replace(",", ".")) or None if rate else None for rate in found]
+        elif any(map(quantity_of, row)):
+            units = row
+    names = rows[-1] if rows else []
+    if len(rows) > 1 and _needs_row_above(names):
+        names = _joined(rows[-2], names)
+    if width(names) < width(data) and not any(describe(name).axis for name in names) and _is_title(names, data):
+        names = _ROS_IMU if len(data) == len(_ROS_IMU) and not is_number(data[2]) else [""] * len(data)
+    return Header(names, (units + [""] * len(names))[: len(names)], (rates + [None] * len(names))[: len(names)])
+
+
+def _row(line: str, separator: str, columns: int) -> list[str]:
+    """A comment may part its names in another way than the numbers are."""
+    if not (marker := _MARKER.match(line)) or line[marker.end() : marker.end() + 1] == separator:
+        return _cells(line, separator)
+    text = line[marker.end() :]
+    ways = [_cells(part, other) for other in (separator, *SEPARATORS) for part in (text, _LABEL.sub("", text))]
+    fitting = (cells for cells in ways if len(cells) == columns and not cells[0].endswith((",", ";")))
+    return next(fitting, ways[0])
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    """Between spaces, a unit in brackets belongs to the name before it."""
+    if separator != " " or '"' in line or not re.search(r"\w\s*[(\[]", line):
+        return split(line, separator)
+    return [name.strip() for name in re.findall(r"[^\s(\[]+(?:\s{0,3}(?:\[[^\]]{0,40}\]|\([^)]{0,40}\)))?\S*", line)]
+
+
+def _is_remark(row: list[str], data: Sequence[str]) -> bool:
+    return not width(data) <= len(row) <= len(data) + 1
+
+
+def _is_title(row: list[str], data: Sequence[str]) -> bool:
+    return width(row) < max(2, width(data) // 2) or not {"t", "time"} & {name.lower() for name in row}
+
+
+def _is_unit_row(row: list[str], above: list[str]) -> bool:
+    units, filled = sum(cell == "-" or bool(quantity_of(cell)) for cell in row), sum(map(bool, row))
+    names = any(describe(cell).axis for cell in row if not quantity_of(cell))
+    enough = 2 * units > filled or (units > sum(bool(quantity_of(cell)) for cell in above) and not names)
+    return enough and width(above) >= width(row) - 2 and width(above) > 1
+
+
+def _needs_row_above(row: list[str]) -> bool:
+    bare = [column.axis for column in map(describe, row) if column.axis and not column.words]
+    return bare.count("x") > 1 or (bool(bare) and not row[0])
+
+
+def _joined(above: list[str], row: list[str]) -> list[str]:
+    """A sensor's name stands over any of its x, y and z, or further left."""
+    above = (above + [""] * len(row))[: len(row)]
+    names = [cell or over for cell, over in zip(row, above, strict=True)]
+    columns = [describe(cell) for cell in row]
+    for k in range(len(row) - 2):
+        if sorted(column.axis for column in columns[k : k + 3]) == ["x", "y", "z"] and names[k] == row[k]:
+            label = " ".join(dict.fromkeys(filter(None, above[k : k + 3]))) or next(
+                filter(None, reversed(above[:k])), ""
+            )
+            names[k : k + 3] = (_labelled(label, cell) for cell in row[k : k + 3])
+    return names
+
+
+def _labelled(label: str, axis: str) -> str:
+    """`Gyro (deg/s)` over `X` gives `Gyro X (deg/s)`."""
+    name, unit = split_unit(label)
+    return f"{name} {axis} ({unit})" if quantity_of(unit) else f"{re.sub(r'[][()]', '', label)} {axis}"

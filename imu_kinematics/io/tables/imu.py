@@ -1,0 +1,84 @@
+"""Reads IMU samples from a table, or from a folder, zip file or workbook with a table per sensor."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...data import Array
+from ...errors import InputError, unknown_name
+from ..channels import Channel, Source, joined, resampled
+from .apple import from_apple, has_opposite_sign
+from .choice import choose_accel, choose_gyro
+from .columns import titled_sensor
+from .containers import Member, members
+from .devices import by_sensor, one_device, warn_of_turns
+from .sensor_time import sensor_times
+from .triples import ROLES, Triple, triples
+
+_log = logging.getLogger(__name__)
+_CHOICES = ("t", *ROLES["accel"], *ROLES["gyro"], "device")
+_SPARSE = 0.25  # share of empty rows from which they are taken to belong to other sensors
+
+
+def read_table_samples(path: Path, columns: Mapping[str, str], rate: float | None) -> Source:
+    """`columns` gives, for t, ax ... gz, a column's name or number and perhaps its unit; and for device, a name."""
+    for role in columns.keys() - set(_CHOICES):
+        raise unknown_name("role in --columns", role, _CHOICES)
+    held = members(path)
+    found = _of_device(_sensors(path, held, columns), columns.get("device"), path)
+    gyro = choose_gyro(found, path)
+    parts = choose_accel(found, gyro, path)
+    times = sensor_times([gyro, *parts], columns.get("t"), rate)
+    turning, accel, *gravity = map(_channel, [gyro, *parts], (time.seconds for time in times))
+    if gravity:
+        values = accel.values + resampled(gravity[0], accel)
+        accel = accel._replace(values=values, source=f"{accel.source} plus {gravity[0].source}")
+    warn_of_turns(str(path), accel.values)
+    recording = joined(accel, turning)
+    if has_opposite_sign(held, parts[0]):
+        _log.info("Reversed the acceleration of %s, which has the opposite sign, as iPhones log it.", path)
+        recording = from_apple(recording, parts[0])
+    return Source(recording, f"{accel.source}; {turning.source}; time: {times[0].name}")
+
+
+def _sensors(path: Path, held: Sequence[Member], columns: Mapping[str, str]) -> list[Triple]:
+    """Those of every table. Among several, one that holds none, such as an app's notes, is passed over."""
+    found, faults = [], []
+    for member in held:
+        try:
+            tables = by_sensor(member.table())
+            found += [each for table in tables for each in triples(table, columns, len(held) == len(tables) == 1)]
+        except InputError as error:
+            if len(held) == 1:
+                raise
+            faults.append((member.title, error))
+    of_sensors = [fault for title, fault in faults if titled_sensor(title) in ROLES]
+    for sensor in ("accel", "gyro"):
+        if not any(triple.sensor == sensor for triple in found):
+            names = ", ".join(Path(member.source).name for member in held)[:400] or "none"
+            causes = "".join(f" {fault}" for fault in (of_sensors or [fault for _, fault in faults if not found])[:3])
+            raise InputError(f"{path} is no bag, and has no table with {sensor} columns. Its tables: {names}.{causes}")
+    for fault in of_sensors:
+        _log.warning("Passed over: %s", fault)
+    return found
+
+
+def _of_device(found: list[Triple], wanted: str | None, path: Path) -> list[Triple]:
+    """A device is named in its rows, or in the names of its columns or its files."""
+    first = {triple.table: triple.indices for triple in reversed(found)}
+    parts = {table: part for table, axes in first.items() if (part := one_device(table, axes, wanted))}
+    if parts or not wanted:
+        return [Triple(parts[each.table], each.sensor, each.axes) if each.table in parts else each for each in found]
+    named = [each for each in found if wanted.lower() in f"{each.table.source.removeprefix(str(path))} {each}".lower()]
+    if not named and not any(wanted in table.glimpse(k) for table in first for k in range(len(table.names))):
+        raise InputError(f"{path} has no device {wanted!r}. Its sensors are {'; '.join(map(str, found))[:900]}.")
+    return named + [each for each in found if each.sensor not in {triple.sensor for triple in named}]
+
+
+def _channel(triple: Triple, time: Array) -> Channel:
+    values, filled = triple.values, ~np.isnan(triple.values).all(axis=1)
+    if filled.any() and 1.0 - filled.mean() > _SPARSE:
+        time, values = time[filled], values[filled]
+    return Channel(time, values, all(triple.units), str(triple))
