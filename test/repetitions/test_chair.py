@@ -72,7 +72,7 @@ def test_a_rise_after_minutes_of_standing_begins_a_new_test(seated, moves):
     assert found.figures["five_times_time"] == pytest.approx(4 * PERIOD + 1.3, abs=0.1)
 
 
-def test_the_command_line_prints_and_writes_the_test(seated, moves, tmp_path, monkeypatch):
+def test_the_command_line_shows_the_test_everywhere(seated, moves, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     path = moves(SEAT, REST + (RISE + SIT) * 5)
     velocity = np.gradient(path.position, path.time, axis=0)
@@ -80,7 +80,10 @@ def test_the_command_line_prints_and_writes_the_test(seated, moves, tmp_path, mo
     rows = np.c_[path.time, [np.ravel(imu_signals(seated.body.chain, *each)) for each in motion]]
     np.savetxt("in.csv", rows, delimiter=",", header="t,ax,ay,az,gx,gy,gz", comments="")
     pose = " ".join(f"--set initial_positions.{name}={q}" for name, q in zip(path.names, SEAT, strict=True))
-    result = CliRunner().invoke(main, f"estimate in.csv --set model=human_squat {pose} -o q.csv --reps r.csv")
+    result = CliRunner().invoke(
+        main, f"estimate in.csv --set model=human_squat {pose} -o q.csv --reps r.csv --report r.html"
+    )
     assert "5 stand(s), five-times time" in result.output
     table = np.genfromtxt("r.csv", delimiter=",", names=True)
     assert_allclose(table["five_times_time"], [4 * PERIOD + 1.3] * 5, atol=0.2)
+    assert "five times, to standing" in (tmp_path / "r.html").read_text(encoding="utf-8")
