@@ -14,6 +14,7 @@ Matrix: TypeAlias = tuple[Vector, Vector, Vector]
 
 ZERO: Vector = (0.0, 0.0, 0.0)
 IDENTITY: Matrix = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+_SMALL_ANGLE = 0.1  # rad, up to which a few terms of the series give the sine and the cosine to the last digit
 
 
 @kernel
@@ -101,11 +102,9 @@ def compose(a: Matrix, b: Matrix) -> Matrix:
 
 
 @kernel
-def axis_angle(axis: Vector, angle: float) -> Matrix:
-    """The rotation about a unit axis (Rodrigues' formula)."""
+def _rodrigues(axis: Vector, c: float, s: float, v: float) -> Matrix:
+    """c I + s [axis]x + v axis axis^T."""
     x, y, z = axis
-    c, s = math.cos(angle), math.sin(angle)
-    v = 1.0 - c
     return (
         (c + v * x * x, v * x * y - s * z, v * x * z + s * y),
         (v * x * y + s * z, c + v * y * y, v * y * z - s * x),
@@ -114,10 +113,21 @@ def axis_angle(axis: Vector, angle: float) -> Matrix:
 
 
 @kernel
+def axis_angle(axis: Vector, angle: float) -> Matrix:
+    """The rotation about a unit axis."""
+    c = math.cos(angle)
+    return _rodrigues(axis, c, math.sin(angle), 1.0 - c)
+
+
+@kernel
 def rotation_exp(rotation_vector: Vector) -> Matrix:
     """The rotation whose axis times angle is `rotation_vector`."""
-    angle = norm(rotation_vector)
-    return axis_angle(scale(1.0 / angle, rotation_vector), angle) if angle > 1e-12 else IDENTITY
+    q = dot(rotation_vector, rotation_vector)
+    if q > _SMALL_ANGLE**2:
+        return axis_angle(scale(1.0 / math.sqrt(q), rotation_vector), math.sqrt(q))
+    s = 1.0 - q * (1 / 6 - q * (1 / 120 - q * (1 / 5040 - q / 362880)))
+    v = 0.5 - q * (1 / 24 - q * (1 / 720 - q / 40320))
+    return _rodrigues(rotation_vector, 1.0 - q * v, s, v)
 
 
 @kernel

@@ -19,6 +19,13 @@ def add_scaled(target: Array, factor: float, source: Array, count: int) -> None:
         target[j] += factor * source[j]
 
 
+@vectorised
+def set_scaled(target: Array, factor: float, source: Array) -> None:
+    """target = factor source. They are the same or do not overlap."""
+    for j in range(len(source)):
+        target[j] = factor * source[j]
+
+
 @kernel
 def copy_matrix(source: Array, target: Array) -> None:
     for i in range(source.shape[0]):
@@ -57,11 +64,9 @@ def cholesky(m: Array) -> float:
 def whiten(root: Array, columns: Array) -> None:
     """columns = L^-1 columns, for the L that `cholesky` left in `root`."""
     for i in range(len(root)):
-        for j in range(columns.shape[1]):
-            value = columns[i, j]
-            for k in range(i):
-                value -= root[i, k] * columns[k, j]
-            columns[i, j] = value / root[i, i]
+        for k in range(i):
+            add_scaled(columns[i], -root[i, k], columns[k], columns.shape[1])
+        set_scaled(columns[i], 1.0 / root[i, i], columns[i])
 
 
 @kernel

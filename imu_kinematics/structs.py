@@ -1,5 +1,6 @@
 """Mutable named numbers that Python and compiled kernels share."""
 
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,15 +22,21 @@ class _Fields(np.void):  # type: ignore[misc]  # final in the stubs, though np.r
 
 def layout(**fields: Any) -> np.dtype:
     """The type of structures whose fields, numbers or arrays like these, are read and written as attributes."""
-    fitted = [(name, np.asarray(value).dtype, np.shape(value)) for name, value in fields.items()]
-    return np.dtype((_Fields, np.dtype(fitted, align=True)))
+    arrays = map(np.asarray, fields.values())
+    return _layout(*((name, array.dtype, array.shape) for name, array in zip(fields, arrays, strict=True)))
 
 
-def structs(count: int, **fields: Any) -> Struct:
+@cache
+def _layout(*fields: Any) -> np.dtype:
+    """Made once: numba knows a type by its address, and takes milliseconds over each new one."""
+    return np.dtype((_Fields, np.dtype(list(fields), align=True)))
+
+
+def structs(count: int, /, **fields: Any) -> Struct:
     """An array of such structures, each with these values."""
     array = np.zeros(count, layout(**fields))
     for name, value in fields.items():
-        if np.any(value):
+        if isinstance(value, np.ndarray) or value:
             array[name] = value
     return array
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..data import Array
-from ..jit import inlined, kernel
-from ..matrices import copy_matrix, copy_vector
+from ..jit import inlined, kernel, vectorised
+from ..matrices import copy_matrix
 from .kalman import Belief, Tape, rewind
 from .state import ALIGNED, VELOCITY, Track
 
@@ -43,12 +43,19 @@ def hypothesis(bank: Bank, k: int) -> Track:
     return Track(Belief(bank.mean[k], bank.covariance[k], bank.work[0], bank.work[1]), bank.tape, bank.rotation[k])
 
 
+@vectorised
+def _copy_long(source: NDArray, target: NDArray) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
 @kernel
 def copy_hypothesis(source: Bank, k: int, target: Bank, place: int) -> None:
     """All but its weight and history."""
     target.decision[place] = source.decision[k]
-    copy_vector(source.mean[k], target.mean[place])
-    copy_matrix(source.covariance[k], target.covariance[place])
+    _copy_long(source.mean[k], target.mean[place])
+    for i in range(source.covariance.shape[1]):
+        _copy_long(source.covariance[k, i], target.covariance[place, i])
     copy_matrix(source.rotation[k], target.rotation[place])
 
 
@@ -74,8 +81,7 @@ def split(bank: Bank, parent: int, odds: float, decision: int) -> None:
     if weight > bank.weight[place] and weight > _NEGLIGIBLE * bank.weight[likeliest(bank.weight)]:
         if place != parent:
             copy_hypothesis(bank, parent, bank, place)
-            for step in range(HISTORY):
-                bank.history[place, step] = bank.history[parent, step]
+            _copy_long(bank.history[parent], bank.history[place])
         bank.weight[place], bank.decision[place] = weight, decision
 
 

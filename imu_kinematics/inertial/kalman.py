@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..data import Array
 from ..jit import kernel, vectorised
-from ..matrices import add_scaled
+from ..matrices import add_scaled, set_scaled
 from ..structs import Struct, struct
 
 OBSERVATION, MARK = -1, -2  # in place of a shear's target
@@ -34,7 +34,10 @@ class Belief(NamedTuple):
 
 
 def new_belief(size: int) -> Belief:
-    return Belief(np.zeros(size), np.zeros((size, size)), np.zeros(size), np.zeros(size))
+    """It begins at a line of the processor's cache, and so does each row if `size` is a multiple of 8."""
+    memory = np.zeros((size + 3) * size + 8)
+    rows = memory[-memory.ctypes.data % 64 // 8 :][: (size + 3) * size].reshape(-1, size)
+    return Belief(rows[0], rows[3:], rows[1], rows[2])
 
 
 def new_tape(size: int, marks: int, entries_per_mark: int, vectors_per_mark: int) -> Tape:
@@ -96,7 +99,7 @@ def add_outer(m: Array, factor: float, a: Array) -> None:
         add_scaled(m[i], factor * a[i], a, len(a))
 
 
-@kernel
+@vectorised
 def clear(values: Array) -> None:
     for i in range(len(values)):
         values[i] = 0.0
@@ -157,10 +160,10 @@ def observe(belief: Belief, tape: Tape, measured: float, variance: float) -> flo
     innovation = measured - inner(h, mean)
     first = _write(tape, OBSERVATION, 2)
     tape.value[tape.used.entries - 1, 0], tape.value[tape.used.entries - 1, 1] = weight, weight * innovation
-    for i in range(len(h)):
-        tape.vectors[first, i], tape.vectors[first + 1, i] = h[i], weight * work[i]
-        mean[i] += weight * innovation * work[i]
-        h[i] = 0.0
+    set_scaled(tape.vectors[first], 1.0, h)
+    set_scaled(tape.vectors[first + 1], weight, work)
+    add_scaled(mean, weight * innovation, work, len(h))
+    clear(h)
     add_outer(covariance, -weight, work)
     return weight * innovation * innovation
 
@@ -169,11 +172,9 @@ def observe(belief: Belief, tape: Tape, measured: float, variance: float) -> flo
 def mark(belief: Belief, tape: Tape, start: int, count: int) -> None:
     """Ask the smoother for `count` states from `start` on, at this instant."""
     first = _write(tape, MARK, 1 + count)
-    for j in range(len(belief.mean)):
-        tape.vectors[first, j] = belief.mean[j]
+    set_scaled(tape.vectors[first], 1.0, belief.mean)
     for i in range(count):
-        for j in range(len(belief.mean)):
-            tape.vectors[first + 1 + i, j] = belief.covariance[start + i, j]
+        set_scaled(tape.vectors[first + 1 + i], 1.0, belief.covariance[start + i])
     tape.marks[tape.used.marks, 0], tape.marks[tape.used.marks, 1] = tape.used.entries, tape.used.vectors
     tape.used.marks += 1
 

@@ -4,7 +4,6 @@ An increment is expressed in the sensor's frame at its beginning, with gravity a
 filters can share it and run slower than the sensor.
 """
 
-import math
 from typing import TypeAlias
 
 import numpy as np
@@ -67,7 +66,9 @@ def integrate(increment: Increment, time: float, accel: Vector, gyro: Vector) ->
     increment.time, increment.span, increment.missing = time, increment.span + dt, increment.missing + elapsed - dt
     if increment.samples:
         increment.period += (dt - increment.period) * max(1.0 / increment.samples, 0.05)
-    weight = max(1.0 / (increment.samples - 1), 1.0 - math.exp(-dt / _NOISE_MEMORY)) if increment.samples > 1 else 0.0
+    age = dt / _NOISE_MEMORY
+    faded = age / (1.0 + age * (0.5 + age / 12.0))  # 1 - exp(-age)
+    weight = max(1.0 / (increment.samples - 1), faded) if increment.samples > 1 else 0.0
     for i, value in enumerate((*accel, *gyro)):
         change = value - increment.last[i]
         bend = change - increment.change[i]  # of white noise with variance s^2, this has variance 6 s^2

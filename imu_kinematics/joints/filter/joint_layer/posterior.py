@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ....data import Array
+from ....inertial.kalman import clear
 from ....jit import kernel
-from ....matrices import cholesky, column_product, whiten
+from ....matrices import add_scaled, cholesky, column_product, copy_matrix, copy_vector, whiten
 from .priors import Prior
 from .stance import Tangent
 
@@ -21,8 +22,8 @@ class Posterior(NamedTuple):
 class Workspace(NamedTuple):
     noise: Array  # (m, m) the covariance of the residuals, if the joints were known
     innovation: Array  # (m, m) and if they are not
-    columns: Array  # (m, n + 8): B times the prior's covariance; A; B times the prior's velocity; the residual
-    column: Array  # (n,)
+    columns: Array  # (m, n + 8 or more): B times the prior's covariance; A; B times the prior's velocity; the residual
+    column: Array  # as long as a row of those
 
 
 def new_posterior(n: int) -> Posterior:
@@ -30,7 +31,15 @@ def new_posterior(n: int) -> Posterior:
 
 
 def new_workspace(m: int, n: int) -> Workspace:
-    return Workspace(np.zeros((m, m)), np.zeros((m, m)), np.zeros((m, n + 8)), np.zeros(n))
+    width = 8 * math.ceil((n + 8) / 8)  # whole vector registers
+    return Workspace(np.zeros((m, m)), np.zeros((m, m)), np.zeros((m, width)), np.zeros(width))
+
+
+@kernel
+def copy_posterior(source: Posterior, target: Posterior) -> None:
+    copy_vector(source.mean, target.mean)
+    copy_matrix(source.covariance, target.covariance)
+    copy_matrix(source.gain, target.gain)
 
 
 @kernel
@@ -84,16 +93,17 @@ def whiten_residuals(work: Workspace, tangent: Tangent, prior: Prior) -> float:
 @kernel
 def condition(posterior: Posterior, work: Workspace, prior: Prior) -> None:
     """From the columns that `whiten_residuals` left."""
-    columns, n = work.columns, len(prior.mean)
+    columns, products, n = work.columns, work.column, len(prior.mean)
     for i in range(n):
-        posterior.mean[i] = prior.mean[i] - column_product(columns, i, n + 7)
+        clear(products)
+        for k in range(len(columns)):
+            add_scaled(products, columns[k, i], columns[k], len(products))
+        posterior.mean[i] = prior.mean[i] - products[n + 7]
         for a in range(7):
-            posterior.gain[i, a] = -column_product(columns, i, n + a)
+            posterior.gain[i, a] = -products[n + a]
         posterior.gain[i, 6] += prior.velocity[i]
         for j in range(i + 1):
-            posterior.covariance[i, j] = posterior.covariance[j, i] = prior.covariance[i, j] - column_product(
-                columns, i, j
-            )
+            posterior.covariance[i, j] = posterior.covariance[j, i] = prior.covariance[i, j] - products[j]
         posterior.covariance[i, i] = max(posterior.covariance[i, i], 1e-12)
 
 

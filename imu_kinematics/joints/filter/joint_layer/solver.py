@@ -21,6 +21,7 @@ from .posterior import (
     Workspace,
     add_pose_noise,
     condition,
+    copy_posterior,
     exact_pose_noise,
     new_posterior,
     new_workspace,
@@ -143,12 +144,11 @@ def _mix(s: Solver, stance: Stance, lessons: Lessons, pose: Struct) -> None:
         weight[kind], probability = 0.0, _set_prior(s, stance, lessons, kind, pose)
         if probability > 0.0:
             evidence = whiten_residuals(s.work, s.tangent, s.prior) + math.log(probability)
-            if kind == BROAD:
-                scale = evidence
-                condition(s.unbounded, s.work, s.prior)
+            scale = evidence if kind == BROAD else scale
             if evidence > scale - _OUTWEIGHED:
                 condition(s.posterior, s.work, s.prior)
                 if kind == BROAD:
+                    copy_posterior(s.posterior, s.unbounded)
                     truncate(s.posterior, s.bounds[0], s.bounds[1], s.work.column)
                 weight[kind] = math.exp(_TEMPER * min(evidence - scale, 200.0))
                 total += weight[kind]
