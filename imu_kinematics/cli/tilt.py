@@ -35,14 +35,14 @@ def command(given: Input, smooth: bool, report: Path | None, output: Path) -> No
 
     from ..io.csv_table import write_table
     from ..tilt.estimator import TiltEstimator
-    from ..tilt.quaternion import ANGLES, QUATERNION, tilt_angles
+    from ..tilt.quaternion import ANGLES, QUATERNION
 
     recording, estimator = given.recording(settings), TiltEstimator(settings)
     attitude = estimator.run(recording, smooth=smooth)
     warn(estimator.warnings)
     for note in estimator.notes:
         click.echo(f"Note: {note}", err=True)
-    values = np.hstack([attitude.quaternion, tilt_angles(attitude.quaternion)])
+    values = np.hstack([attitude.quaternion, attitude.angles])
     write_table(output, attitude.time, [*QUATERNION, *ANGLES], values)
     if report:
         from ..report.results import tilt_contents

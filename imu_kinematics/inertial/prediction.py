@@ -17,7 +17,7 @@ from ..geometry import (
     vector,
 )
 from ..jit import kernel
-from .kalman import shear
+from .kalman import clear, multiply_sparse, shear
 from .state import (
     ACCEL_BIAS,
     ACCEL_GAIN,
@@ -47,6 +47,20 @@ def sensor_error(x: Array, channel: int, integral: Vector, span: float) -> Vecto
         return error
     k = CROSS_AXIS + 2 * channel
     return add(error, (x[k] * b + x[k + 1] * c, x[k + 2] * c + x[k + 3] * a, x[k + 4] * a + x[k + 5] * b))
+
+
+@kernel
+def reading_variance(track: Track, channel: int, signal: Vector) -> float:
+    """The variance of what one channel should read at rest, when its sensor reads `signal`."""
+    belief, h, axis = track.belief, track.belief.h, channel % 3
+    h[ACCEL_BIAS + channel], h[ACCEL_GAIN + channel] = 1.0, signal[axis]
+    if len(h) >= ALIGNED:
+        h[CROSS_AXIS + 2 * channel], h[CROSS_AXIS + 2 * channel + 1] = signal[(axis + 1) % 3], signal[(axis + 2) % 3]
+    if channel < GYRO:
+        h[TURN], h[TURN + 1] = DOWNWARD[2] * -track.rotation[1, channel], DOWNWARD[2] * track.rotation[0, channel]
+    variance = multiply_sparse(belief.covariance, h, belief.work)
+    clear(h)
+    return variance
 
 
 @kernel

@@ -9,9 +9,8 @@ from ..data import Array
 from ..geometry import ZERO, add, matrix, rotate, scale, store, subtract, unrotate, vector
 from ..jit import kernel
 from ..structs import Struct, struct
-from .prediction import DOWNWARD, sensor_error
-from .rest import SWAY, reading_variance
-from .state import Track
+from .prediction import DOWNWARD, reading_variance, sensor_error
+from .state import SWAY, Track
 from .strapdown import ACCEL, GYRO, Increment
 
 BEFORE, AHEAD = 1, 2  # steps of the window on either side

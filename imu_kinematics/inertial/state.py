@@ -18,6 +18,8 @@ INERTIAL = 21  # the number of these states
 CROSS_AXIS = 21  # optional: for each of the six channels, its sensitivity to the next axis and to the one after
 ALIGNED = 33  # the number of states with those
 
+SWAY = 2.2  # rad/s: the frequency at which slack is taken to move
+
 
 class Track(NamedTuple):
     """One filter."""

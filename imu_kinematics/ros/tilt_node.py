@@ -3,7 +3,6 @@
 from sensor_msgs.msg import Imu
 
 from ..io import topics
-from ..signal.stream import one_sample
 from ..tilt.estimator import TiltEstimator
 from ..tilt.parameters import TILT_PARAMETERS
 from . import qos
@@ -23,11 +22,11 @@ class TiltNode(StreamNode):
         self.get_logger().info(f"Estimating tilt from {self.listen_to_imu()}.")
 
     def on_imu(self, sample: Imu) -> None:
-        for attitude in self._estimator.feed(one_sample(*imu_sample(sample))):
+        if attitude := self._estimator.update(*imu_sample(sample)):
             header = sample.header
-            header.stamp = output_stamp(header.stamp, attitude.time[0])
-            set_quaternion(sample.orientation, attitude.quaternion[0])
-            sample.orientation_covariance = orientation_covariance(attitude.stddev[0]).ravel()
+            header.stamp = output_stamp(header.stamp, float(attitude.time))
+            set_quaternion(sample.orientation, attitude.quaternion)
+            sample.orientation_covariance = orientation_covariance(float(attitude.stddev)).ravel()
             self._oriented.publish(sample)
             if self._tf:
                 self._tf.publish(header.stamp, self.prefixes.of_robot(header.frame_id or "imu"), sample.orientation)

@@ -1,30 +1,80 @@
-"""The one call behind `imu-kinematics tilt` and `tilt_node`."""
+"""The tilt estimator that the Python interface, the command line and the node all call."""
 
 from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..data import Array, Recording
-from ..parameters.settings import resolve
-from ..signal.stream import Stream
+from ..parameters.config_file import read_config
+from ..parameters.settings import flatten, resolve
+from ..signal.stream import Stream, one_sample
 from .adaptive_kalman import AdaptiveKalman
 from .filter import TiltFilter
 from .parameters import TILT_PARAMETERS
+from .quaternion import tilt_angles
 
 
 class Attitude(NamedTuple):
-    time: Array  # (samples,)
-    quaternion: Array  # (samples, 4) w, x, y, z: sensor to z-up world, with the heading of the start
-    stddev: Array  # (samples,) of the tilt about each horizontal axis, rad
+    """The sensor's orientation over time. For a single sample, the first axis of each array is left out.
+
+    Attributes:
+        time: Stamps on the input's clock, s, shape (samples,).
+        quaternion: w, x, y, z from the sensor to a z-up world with the heading of the start, shape (samples, 4).
+        stddev: Of the tilt about each horizontal axis, rad, shape (samples,).
+    """
+
+    time: Array
+    quaternion: Array
+    stddev: Array
+
+    @property
+    def angles(self) -> Array:
+        """Roll, pitch and inclination, rad, shape (samples, 3)."""
+        return tilt_angles(self.quaternion)
 
 
 class TiltEstimator(Stream):
+    """Estimates the sensor's orientation against gravity.
+
+    Args:
+        settings: Parameters by name, dotted or nested.
+
+    Raises:
+        InputError: A parameter cannot be used.
+    """
+
     _LEAST_SPIKE = (100.0, 3.0)  # taps and knocks are real
 
     def __init__(self, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(resolve(TILT_PARAMETERS, settings or {}))
         self._restart()
+
+    @classmethod
+    def from_config(cls, path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> "TiltEstimator":
+        """An estimator with the settings in a YAML or ROS parameter file, and `overrides` on top of them."""
+        return cls(read_config(Path(path), TILT_PARAMETERS, "tilt_node") | dict(flatten(overrides or {})))
+
+    def update(self, t: float, accel: ArrayLike, gyro: ArrayLike) -> Attitude | None:
+        """Take in one sample: its stamp (s), specific force (m/s^2) and angular velocity (rad/s).
+
+        Returns:
+            The attitude at `t`, or None if the sample was left out (see `counts`).
+        """
+        pieces = self._estimate(one_sample(t, accel, gyro), smooth=False)
+        return Attitude(*(values[0] for values in pieces[0])) if pieces else None
+
+    def run(self, recording: Recording, *, smooth: bool = False) -> Attitude:
+        """Reset, and estimate a whole recording: a row for each sample that is not left out.
+
+        Without `smooth`, each row is what `update` gives. With it, later samples improve earlier rows.
+        """
+        self.reset()
+        pieces = self._required(self._estimate(recording, smooth))
+        return pieces[0] if len(pieces) == 1 else Attitude(*map(np.concatenate, zip(*pieces, strict=True)))
 
     def _rehearse(self, recording: Recording) -> None:
         self.run(recording)
@@ -32,14 +82,9 @@ class TiltEstimator(Stream):
     def _restart(self) -> None:
         self._method = (TiltFilter if self.settings["method"] == "filter" else AdaptiveKalman)(self.settings)
 
-    def feed(self, samples: Recording, smooth: bool = False) -> list[Attitude]:
-        """Take in further samples; returns a piece for each stretch of usable ones."""
+    def _estimate(self, samples: Recording, smooth: bool = False) -> list[Attitude]:
+        """A piece for each stretch of usable samples."""
         return [
             Attitude(stamps, *(self._method.smooth(part) if smooth else self._method.process(part)))
             for part, stamps in self._stretches(samples)
         ]
-
-    def run(self, recording: Recording, *, smooth: bool = False) -> Attitude:
-        """Reset, and estimate a whole recording."""
-        self.reset()
-        return Attitude(*map(np.concatenate, zip(*self._required(self.feed(recording, smooth)), strict=True)))

@@ -1,5 +1,6 @@
 """The default tilt method, and its smoother."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,15 +9,18 @@ import numpy as np
 from ..data import GRAVITY, Array, Recording
 from ..inertial.backward import smooth_tape
 from ..inertial.kalman import keep_last, new_tape
-from ..inertial.rest import new_rest
-from ..inertial.state import INERTIAL, TURN, Track, first_belief
-from ..inertial.strapdown import new_increment
+from ..inertial.quiet import AHEAD, BEFORE, new_window
+from ..inertial.state import TURN, Track, first_belief
+from ..inertial.strapdown import new_increment, new_increments
 from ..structs import struct
 from .inertial import SENSOR, Tilt, advance
 from .quaternion import levelled
 
-_TAPE_STEPS, _OVERLAP = 1200, 300  # the smoother looks at least 30 s ahead
+_TAPE_STEPS, _OVERLAP = 640, 160  # the smoother looks at least 30 s ahead
+_STATES = 24  # the 21 in use and three idle ones, since whole vector registers are quicker
+_SWAY = (0.002, 0.002)  # m and rad by which a sensor at rest may move
 _STIRRING = 0.2  # s: from the first sample's rate of turn to the error of the tilt that it shows
+_HASTE = 2.0  # m/s that a sensor may have at first, for each radian of that error
 
 
 class TiltFilter:
@@ -46,11 +50,21 @@ class TiltFilter:
 
     def _start(self, samples: Recording, keeps_tape: bool) -> Tilt:
         steps = _TAPE_STEPS if keeps_tape else 1
-        stirred = abs(np.linalg.norm(samples.accel[0]) / GRAVITY - 1.0) + _STIRRING * np.linalg.norm(samples.gyro[0])
-        belief, tape = first_belief(SENSOR, 0.1, 0.1, min(0.1 + float(stirred), 1.0)), new_tape(INERTIAL, steps, 72, 22)
-        track = Track(belief, tape, np.array(levelled(tuple(samples.accel[0]))))
-        status = struct(power=0.0, latency=self._latency, keeps_tape=keeps_tape)
-        return Tilt(status, new_increment(), track, new_rest(), np.zeros(6), np.zeros((steps, 4)))
+        force, rate = math.hypot(*samples.accel[0]), math.hypot(*samples.gyro[0])
+        stirred = abs(force / GRAVITY - 1.0) + _STIRRING * rate
+        belief = first_belief(SENSOR, 0.1, 0.1 + _HASTE * stirred, min(0.1 + stirred, 1.0), _STATES)
+        track = Track(belief, new_tape(_STATES, steps, 72, 22), np.array(levelled(tuple(samples.accel[0]))))
+        status = struct(
+            latency=self._latency,
+            keeps_tape=keeps_tape,
+            steps=0,
+            steady=np.zeros(3),  # the velocity, smoothed
+            power=(_HASTE * stirred) ** 2,  # the recent mean square of its swings about that
+            unrest=np.zeros(2),  # each sensor's squared noise density
+            creep=np.zeros(4),
+        )
+        recent, window = new_increments(BEFORE + 1 + AHEAD), new_window(_SWAY, 0.0)
+        return Tilt(status, new_increment(), track, recent, window, np.zeros(6), np.zeros((steps, 4)))
 
 
 def _corrected(time: Array, live: Array, steps: Array) -> tuple[Array, Array]:

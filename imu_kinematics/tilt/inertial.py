@@ -2,7 +2,7 @@
 
 A tilt error turns gravity into a horizontal acceleration that never ends, while real ones cancel within seconds. So the
 filter integrates acceleration, and measures that velocity and recent travel stay near zero, as loosely as they have
-lately been large.
+lately varied.
 """
 
 import math
@@ -12,27 +12,27 @@ from ..data import Array
 from ..geometry import Vector, add, compose, dot, matrix, rotation_exp, row, scale, store, subtract, vector
 from ..inertial.kalman import mark, observe, propagate, rewind, shear
 from ..inertial.prediction import add_gap_noise, add_sensor_noise, apply_turn, move_sensor, noise_density, sensor_error
-from ..inertial.rest import Rest, detect_rest
-from ..inertial.state import GYRO_BIAS, POSITION, TURN, VELOCITY, Sensor, Track
+from ..inertial.quiet import AHEAD, judge_window, measure_creep
+from ..inertial.state import POSITION, TURN, VELOCITY, Sensor, Track
 from ..inertial.strapdown import ACCEL, GYRO, Increment, integrate, restart
+from ..inertial.zero_velocity import zero_rate_update
 from ..jit import kernel
 from ..structs import Struct
 from .quaternion import store_quaternion
 
-SENSOR = Sensor(0.004, 1e-4, 0.03, 0.01, 0.003, 0.005, accel_drift=5e-4, gyro_drift=5e-5)
-_STEP = 0.095  # s
-_SWAY = (0.002, 0.002)  # m and rad by which a sensor at rest may move
-_SETTLED = 0.5  # s of rest after which the gyroscope reads its bias
+SENSOR = Sensor(0.004, 1e-4, 0.03, 0.01, 0.003, 0.005, accel_drift=5e-4, gyro_drift=2e-4)
+_STEP = 0.19  # s
 _LEAST_SPEED = 0.01  # m/s
 _SPEED_MEMORY, _TRAVEL_MEMORY = 2.0, 5.0  # s
 _VELOCITY_DENSITY, _TRAVEL_DENSITY = 0.1, 0.1  # s and s^3, times the squared recent speed
 
 
 class Tilt(NamedTuple):
-    status: Struct  # power: recent squared speed; latency; keeps_tape
+    status: Struct
     increment: Increment
     track: Track
-    rest: Rest
+    recent: Struct  # a ring of the last steps' increments
+    window: Struct
     previous: Array  # (6,) the last raw sample
     turns: Array  # (marks, 4): the time of each mark, and the turn that the filter then applied
 
@@ -50,23 +50,45 @@ def _predict(track: Track, increment: Increment) -> None:
 
 
 @kernel
-def _step(f: Tilt) -> None:
-    track, increment, status, belief, dt = f.track, f.increment, f.status, f.track.belief, f.increment.span
-    if not status.keeps_tape:
-        rewind(track.tape)
-    detect_rest(f.rest, track, increment, SENSOR, _SWAY)
-    _predict(track, increment)
-    speed = dot(vector(belief.mean, VELOCITY), vector(belief.mean, VELOCITY))
-    status.power += (speed - status.power) * dt / _SPEED_MEMORY
-    variance = (_LEAST_SPEED**2 + max(status.power, speed)) / dt
+def _hold_back(status: Struct, track: Track, dt: float) -> None:
+    """Only the velocity's swings loosen this. If its size did, a tilt error would weaken its own correction."""
+    belief, steady = track.belief, vector(status.steady, 0)
+    swing = subtract(vector(belief.mean, VELOCITY), steady)
+    store(status.steady, 0, add(steady, scale(dt / _SPEED_MEMORY, swing)))
+    status.power += (dot(swing, swing) - status.power) * dt / _SPEED_MEMORY
+    variance = (_LEAST_SPEED**2 + max(status.power, dot(swing, swing))) / dt
     for i in range(3):
         belief.h[VELOCITY + i] = 1.0
         observe(belief, track.tape, 0.0, _VELOCITY_DENSITY * variance)
         belief.h[POSITION + i] = 1.0
         observe(belief, track.tape, 0.0, _TRAVEL_DENSITY * variance)
-        if f.rest.clock.rested > _SETTLED:
-            belief.h[GYRO_BIAS + i] = 1.0
-            observe(belief, track.tape, increment.total[GYRO + i] / dt, noise_density(increment, SENSOR, GYRO + i) / dt)
+
+
+@kernel
+def _learn_bias(f: Tilt) -> None:
+    """From a step with quiet ones on both sides. The bias hardly changes, so this may come late."""
+    status, middle = f.status, f.status.steps - AHEAD
+    f.recent[status.steps % len(f.recent)] = f.increment
+    status.steps += 1
+    if middle < 0:
+        return
+    status.unrest[0] = status.unrest[1] = 0.0
+    for channel in range(6):
+        status.unrest[channel // 3] = max(status.unrest[channel // 3], noise_density(f.increment, SENSOR, channel))
+    judge_window(f.window, f.recent, middle, f.track, status.unrest)
+    if f.window.quiet > 0.0:
+        measure_creep(f.window, status.unrest, 1.0, status.creep)
+        zero_rate_update(f.track, f.recent[middle % len(f.recent)], status.creep[3])
+
+
+@kernel
+def _step(f: Tilt) -> None:
+    track, increment, status, belief = f.track, f.increment, f.status, f.track.belief
+    if not status.keeps_tape:
+        rewind(track.tape)
+    _predict(track, increment)
+    _hold_back(status, track, increment.span)
+    _learn_bias(f)
     if status.keeps_tape:
         f.turns[track.tape.used.marks, 0] = increment.time
         store(f.turns[track.tape.used.marks], 1, vector(belief.mean, TURN))

@@ -42,7 +42,7 @@ def levelled(up: Vector) -> Matrix:
 def up_in_sensor(quaternion: Array) -> Array:
     """The world's z in the sensor's frame; shape (samples, 3)."""
     w, x, y, z = quaternion.T
-    return np.column_stack([2 * (x * z - w * y), 2 * (y * z + w * x), w * w - x * x - y * y + z * z])
+    return np.stack([2 * (x * z - w * y), 2 * (y * z + w * x), w * w - x * x - y * y + z * z], axis=-1)
 
 
 def tilt_angles(quaternion: Array) -> Array:
@@ -52,4 +52,4 @@ def tilt_angles(quaternion: Array) -> Array:
     Inclination is the angle between the sensor's z and the vertical.
     """
     x, y, z = up_in_sensor(quaternion).T
-    return np.column_stack([np.arctan2(y, np.hypot(x, z)), np.arctan2(-x, z), np.arctan2(np.hypot(x, y), z)])
+    return np.stack([np.arctan2(y, np.hypot(x, z)), np.arctan2(-x, z), np.arctan2(np.hypot(x, y), z)], axis=-1)

@@ -83,7 +83,7 @@ def test_a_node_stops_within_three_seconds():
     samples = Recording(TIME, accel, np.degrees(gyro))
     with pytest.raises(InputError, match="deg/s"):
         for k in range(150):
-            live.feed(samples[k : k + 1])
+            live._estimate(samples[k : k + 1])
 
 
 @pytest.mark.parametrize("per_g", [2048, 8192, 16384])

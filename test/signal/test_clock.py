@@ -143,7 +143,7 @@ def test_tilt_is_as_good_in_bursts_and_the_same_however_the_stream_is_cut():
     np.testing.assert_array_equal(whole.time, given.time)
     np.testing.assert_allclose(whole.quaternion, even.quaternion, atol=1e-3)
     estimator.reset()
-    pieces = [piece for k in range(0, len(EVEN), 7) for piece in estimator.feed(given[k : k + 7])]
+    pieces = [piece for k in range(0, len(EVEN), 7) for piece in estimator._estimate(given[k : k + 7])]
     np.testing.assert_array_equal(np.concatenate([piece.quaternion for piece in pieces]), whole.quaternion)
 
 
@@ -151,5 +151,5 @@ def test_a_bars_motion_carries_its_samples_stamps():
     estimator, given = LiftEstimator(), nodding(EVEN, stalling(EVEN))
     whole = estimator.run(given)[0]
     estimator.reset()
-    np.testing.assert_array_equal(estimator.feed(given)[0][0].time, whole.time)
+    np.testing.assert_array_equal(estimator._estimate(given)[0][0].time, whole.time)
     assert len(whole.time) > 500 and np.isin(whole.time, given.time).all()

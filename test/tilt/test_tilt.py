@@ -58,8 +58,31 @@ def test_sample_by_sample_equals_batch(method):
     estimator, recording = TiltEstimator({"method": method}), waved(8.0)[0]
     batch = estimator.run(recording)
     estimator.reset()
-    rows = [estimator.feed(recording[k : k + 1])[0].quaternion for k in range(len(recording))]
-    np.testing.assert_array_equal(np.vstack(rows), batch.quaternion)
+    rows = [estimator.update(*sample) for sample in zip(recording.time, recording.accel, recording.gyro, strict=True)]
+    np.testing.assert_array_equal([row.quaternion for row in rows], batch.quaternion)
+    np.testing.assert_allclose(rows[-1].angles, batch.angles[-1])
+    assert estimator.update(9.0, [np.nan] * 3, [0.0] * 3) is None
+
+
+def test_a_config_file_is_read_and_overridden(tmp_path):
+    (tmp_path / "tilt.yaml").write_text("tilt_node:\n  ros__parameters: {method: adaptive_kalman, latency: 0.01}\n")
+    settings = TiltEstimator.from_config(tmp_path / "tilt.yaml", {"latency": 0.02}).settings
+    assert (settings["method"], settings["latency"]) == ("adaptive_kalman", 0.02)
+
+
+@pytest.mark.parametrize("pace", [0.1, 0.3])
+def test_a_slow_roll_out_of_a_rest_is_not_taken_for_a_bias(pace):
+    t, noise = np.arange(0.0, 50.0, 0.01), np.random.default_rng(0).normal(size=(2, 5000, 3))
+    rotation = Rotation.from_rotvec(np.outer(0.2 * (1.0 - np.cos(pace * t)), (0.0, 1.0, 0.0)))
+    gyro = np.outer(0.2 * pace * np.sin(pace * t), (0.0, 1.0, 0.0)) + 0.005 + 0.004 * noise[0]
+    recording = Recording(t, rotation.inv().apply([0.0, 0.0, 9.81]) + 0.03 * noise[1], gyro)
+    assert error(TiltEstimator(PROMPT).run(recording).quaternion, np.roll(rotation.as_quat(), 1, axis=1)) < 0.3
+
+
+@pytest.mark.parametrize("first", [2000, 2150, 2300])
+def test_a_start_in_fast_movement_is_made_good_within_ten_seconds(first):
+    recording, truth = waved()
+    assert error(TiltEstimator(PROMPT).run(recording[first:]).quaternion[2000:], truth[first + 2000 :]) < 1.0
 
 
 @pytest.mark.parametrize("method", ["filter", "adaptive_kalman"])

@@ -10,12 +10,12 @@ from ...data import GRAVITY, Array, Recording
 from ...inertial.hypotheses import new_bank
 from ...inertial.noise import new_noise
 from ...inertial.quiet import new_window
-from ...inertial.rest import SWAY
 from ...inertial.state import (
     ACCEL_BIAS,
     ALIGNED,
     CROSS_AXIS,
     GYRO_BIAS,
+    SWAY,
     VELOCITY,
     Sensor,
     cross_axis_covariance,

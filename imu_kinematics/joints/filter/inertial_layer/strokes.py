@@ -7,8 +7,7 @@ import numpy as np
 from ....data import Array
 from ....geometry import ZERO, Vector, add, matrix, norm, rotate, scale, store, subtract, vector
 from ....inertial.prediction import DOWNWARD, corrected, sensor_error
-from ....inertial.rest import SWAY
-from ....inertial.state import VELOCITY, Track
+from ....inertial.state import SWAY, VELOCITY, Track
 from ....inertial.strapdown import GYRO, Increment
 from ....jit import kernel
 from ....matrices import copy_vector
