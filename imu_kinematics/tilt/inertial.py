@@ -21,7 +21,7 @@ from ..structs import Struct
 from .quaternion import store_quaternion
 
 SENSOR = Sensor(0.004, 1e-4, 0.03, 0.01, 0.003, 0.005, accel_drift=5e-4, gyro_drift=2e-4)
-_STEP = 0.19  # s
+_STEP = 0.1885  # s; no multiple of a usual period, lest rounding decide where a step ends
 _LEAST_SPEED = 0.01  # m/s
 _SPEED_MEMORY, _TRAVEL_MEMORY = 2.0, 5.0  # s
 _VELOCITY_DENSITY, _TRAVEL_DENSITY = 0.1, 0.1  # s and s^3, times the squared recent speed
