@@ -16,7 +16,7 @@ from .reference_options import reference_options
 
 if TYPE_CHECKING:
     from ..model.body import Body
-    from ..scores.measures import Comparison
+    from ..scores.comparison import Comparison
 
 logger = logging.getLogger(__name__)
 
@@ -60,16 +60,12 @@ def command(
         if plot.suffix.lower() != ".png":
             raise InputError(f"The plot is a PNG image, so end {plot} in .png.")
 
-    from ..io.trajectory import read_trajectory
     from ..scores.measures import compare
     from ..scores.tables import score_table, scores_json
 
     body, prismatic = _model(config) if config else (None, set())
-    estimated = read_trajectory(estimate, topic=estimate_topic, estimated=True, topic_flag="--estimate-topic")
-    measured = reading.read(reference, estimated.time)
-    scores = compare(
-        estimated, measured, name_map=reading.name_map, offset=reading.offset, window=window, prismatic=prismatic
-    )
+    options = reading._asdict()
+    scores = compare(estimate, reference, estimate_topic=estimate_topic, window=window, prismatic=prismatic, **options)
     estimated, measured = scores.estimate, scores.reference
     if reading.offset == "auto":
         click.echo(f"Found an offset of {scores.offset:.4f} s.", err=True)
@@ -113,7 +109,9 @@ def _preset_with(names: tuple[str, ...]) -> "Body | None":
 
 
 def _enforce(max_rmsd: float, scores: "Comparison", prismatic: set[str]) -> None:
-    """Exit with status 1 if an angle's RMSD is above the limit."""
+    """Exit with status 1 if an angle's RMSD is above the limit. A joint with too few pairs passes no limit."""
+    if thin := [name for name in scores.estimate.names if name in scores.reference.names and name not in scores]:
+        raise InputError(f"--max-rmsd cannot judge {', '.join(thin)}: too few samples have a value on both sides.")
     sliding = [name for name in scores if name in prismatic]
     if sliding:
         logger.warning("--max-rmsd is an angle, and does not apply to %s.", ", ".join(sliding))

@@ -11,7 +11,9 @@ from ..parameters.values import coerce
 from ..scores.reading import TIME_UNITS, Reading
 
 _OPTIONS = (
-    click.option("--reference-time", type=click.Choice(list(TIME_UNITS)), help="The unit of the reference's stamps."),
+    click.option(
+        "--reference-time", type=click.Choice(list(TIME_UNITS)), help="The reference's unit of time, if unstated."
+    ),
     click.option("--offset", metavar="S|auto", help="Seconds to add to the reference's stamps; auto finds them."),
     click.option("--degrees", is_flag=True, help="The reference is in degrees, and does not say so."),
     click.option(

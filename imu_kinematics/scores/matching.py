@@ -51,12 +51,12 @@ class Matcher:
         """Take one reference message, and return what can be matched now."""
         return self._add(t, names, positions, estimated=False)
 
-    def add_stddev(self, t: float, names: Sequence[str], values: Iterable[float], lost: bool = False) -> None:
-        """Take an estimate's standard deviations, before or after it. Without them, or if `lost`, there is no alarm."""
+    def add_stddev(self, t: float, names: Sequence[str], values: Iterable[float]) -> None:
+        """Take an estimate's standard deviations, before or after it. Without them there is no alarm."""
         for name, value in _known(t, names, values).items():
             if is_jump(t - self._stddevs[name].last):
                 del self._stddevs[name]
-            self._stddevs[name].add(t, UNKNOWN if lost else min(value, UNKNOWN))
+            self._stddevs[name].add(t, min(value, UNKNOWN))
         self._keep_watch()
 
     def scores(self) -> dict[str, JointScore]:

@@ -2,18 +2,23 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
 from typing import Literal
 
 import numpy as np
 
 from ..data import Array, Trajectory
 from ..errors import InputError
+from ..io.trajectory import read_trajectory
 from . import findings
 from .alarm import TICK, Alarm, EncoderWatch, Pair
 from .alignment import FEWEST, SLOW, aligned, no_shared_joint, no_shared_time, samples_of, stddev_at
-from .reference import DOUBTFUL_OFFSET, find_offset, renamed, shifted, within
+from .comparison import Comparison
+from .offset import DOUBTFUL_OFFSET, joint_offset
+from .reading import Reading
+from .reference import name_map_entries, renamed, shifted, within
 from .running import JointScore, RunningScore
 
 logger = logging.getLogger(__name__)
@@ -24,75 +29,57 @@ _LEAST_SHARE = 0.1  # of the shorter side's duration; a smaller overlap comes fr
 _Pairs = Mapping[str, tuple[Array, Array, Array]]
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison(Mapping[str, JointScore]):
-    """What `compare` found. It is a mapping from each scored joint's name to its `JointScore`.
-
-    Attributes:
-        joints: That mapping, as a dict.
-        alarms: For each joint that has a `disagrees_from`, whether its encoder slipped, froze or reversed.
-        mirrored: The joints whose reference seems to have the opposite sign.
-        wrong_unit: Advice if the reference seems not to be in radians; else empty.
-        warnings: All that, and whatever else the user should know, as sentences.
-        offset: What was added to the reference's stamps, s.
-        estimate: The part of the estimate that is in the window.
-        reference: The reference with the estimate's names, signs and clock.
-    """
-
-    joints: dict[str, JointScore]
-    alarms: dict[str, Alarm]
-    mirrored: list[str]
-    wrong_unit: str
-    warnings: list[str]
-    offset: float
-    estimate: Trajectory = field(repr=False)
-    reference: Trajectory = field(repr=False)
-
-    def __getitem__(self, name: str) -> JointScore:
-        return self.joints[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.joints)
-
-    def __len__(self) -> int:
-        return len(self.joints)
-
-
 def compare(
-    estimate: Trajectory,
-    reference: Trajectory,
+    estimate: Trajectory | str | PathLike[str],
+    reference: Trajectory | str | PathLike[str],
     *,
-    name_map: Sequence[str] = (),
+    name_map: Mapping[str, str] | Sequence[str] = (),
+    degrees: bool = False,
     offset: float | Literal["auto"] = 0.0,
+    reference_time: str | None = None,
+    reference_topic: str | None = None,
+    estimate_topic: str | None = None,
     window: tuple[float, float] | None = None,
     prismatic: Collection[str] = (),
 ) -> Comparison:
     """Score every joint that both hold, and look for failed encoders. The result's warnings are logged too.
 
+    The keywords are the options of the command `compare`, whose `--map` is `name_map`.
+
     Args:
-        estimate: Without `stddev`, it raises no alarm.
-        reference: In radians, metres and seconds.
-        name_map: Entries `estimated=reference`, or `estimated=-reference` for the other sign.
+        estimate: A trajectory, or a bag or table that holds one. Without `stddev`, it raises no alarm.
+        reference: Likewise.
+        name_map: For an estimated joint, its name in the reference, with `-` for the other sign: `{"knee": "-kn"}`,
+            or `["knee=-kn"]`.
+        degrees: The reference is in degrees, and does not say so.
         offset: Seconds to add to the reference's stamps. `auto` takes the best correlation.
+        reference_time: The unit of the reference's stamps, if it does not state one: s, ms, us or ns.
+        reference_topic: For a bag with several JointState topics.
+        estimate_topic: Likewise.
         window: The start and end of the part of the estimate that is scored, s.
         prismatic: The joints that warnings give in millimetres.
 
     Raises:
-        InputError: The two share no joint, or too few samples.
+        InputError: A file cannot be read, or the two share no joint or too few samples.
     """
-    reference, warnings = renamed(reference, estimate.names, name_map), []
+    if not isinstance(estimate, Trajectory):
+        estimate = read_trajectory(estimate, topic=estimate_topic, estimated=True, topic_flag="--estimate-topic")
+    entries, warnings = name_map_entries(name_map), []
+    reference = Reading(reference_topic, degrees, reference_time).read(reference, estimate.time)
+    reference = renamed(reference, estimate.names, entries)
     if offset == "auto":
-        offset, doubtful = find_offset(estimate, reference)
+        offset, doubtful = joint_offset(estimate, reference, entries)
         warnings += [DOUBTFUL_OFFSET] * doubtful
+    fewest = min(FEWEST, len(estimate) // 2 + 1)  # most of a tiny table will do
     reference, estimate = shifted(reference, offset), within(estimate, *window) if window else estimate
-    pairs, running = _paired(estimate, reference), defaultdict[str, RunningScore](RunningScore)
+    pairs, running = _paired(estimate, reference, fewest), defaultdict[str, RunningScore](RunningScore)
     for name, (_, estimated, measured) in pairs.items():
         running[name].extend(estimated, measured)
     wrong_unit = findings.wrong_unit(estimate, reference, pairs)
     watch, mirrored = _watched(estimate, {} if wrong_unit else pairs), findings.mirrored(running)
     alarms = watch.alarms()
     warnings += _left_out(estimate, reference, pairs)
-    warnings += [wrong_unit] if wrong_unit else findings.opposite_signs(mirrored, name_map)
+    warnings += [wrong_unit] if wrong_unit else findings.opposite_signs(mirrored, entries)
     warnings += findings.doubts(watch, prismatic)
     warnings += [findings.describe(name, alarm, prismatic) for name, alarm in alarms.items()]
     for warning in warnings:
@@ -105,26 +92,23 @@ def with_alarms(running: Mapping[str, RunningScore], alarms: Mapping[str, Alarm]
     return {name: replace(joint.score(), disagrees_from=since.get(name)) for name, joint in running.items()}
 
 
-def _paired(estimate: Trajectory, reference: Trajectory) -> _Pairs:
+def _paired(estimate: Trajectory, reference: Trajectory, fewest: int) -> _Pairs:
     """The pairs of each joint that has enough of them."""
     names = [name for name in estimate.names if name in reference.names]
     if not names:
         raise InputError(no_shared_joint(estimate.names, reference.names))
     pairs = {name: aligned(estimate, reference, name) for name in names}
     stamps = {name: [samples_of(side, name)[0] for side in (estimate, reference)] for name in names}
-    if enough := {name: pair for name, pair in pairs.items() if _enough(pair[0], len(estimate), *stamps[name])}:
+    if enough := {n: pair for n, pair in pairs.items() if len(pair[0]) >= fewest and _spread(pair[0], *stamps[n])}:
         return enough
     name = max(names, key=lambda name: len(pairs[name][0]))
     raise InputError(no_shared_time(*stamps[name], paired=len(pairs[name][0])))
 
 
-def _enough(paired: Array, rows: int, ours: Array, theirs: Array) -> bool:
-    """A few pairs will do only where they are most of a short estimate."""
-    if len(paired) < min(rows, 2) or not len(paired):
-        return False
-    span = np.ptp(paired)
-    many = len(paired) >= FEWEST and span >= max(_SHORTEST, _LEAST_SHARE * min(np.ptp(ours), np.ptp(theirs)))
-    return bool(many or span >= 0.5 * np.ptp(ours))
+def _spread(paired: Array, ours: Array, theirs: Array) -> bool:
+    """Whether the pairs last long enough, or else for most of the estimate."""
+    long_enough = max(_SHORTEST, _LEAST_SHARE * min(np.ptp(ours), np.ptp(theirs)))
+    return bool(np.ptp(paired) >= min(long_enough, 0.5 * np.ptp(ours)))
 
 
 def _watched(estimate: Trajectory, pairs: _Pairs) -> EncoderWatch:

@@ -15,10 +15,12 @@ from ..model.knobs import body_knobs
 from ..model.published import stand_in_body
 from ..parameters.settings import Settings, group
 from ..scores.alignment import aligned, no_shared_joint, no_shared_time
+from ..scores.comparison import Comparison
 from ..scores.findings import opposite_signs
-from ..scores.measures import Comparison, compare
+from ..scores.measures import compare
+from ..scores.offset import DOUBTFUL_OFFSET, joint_offset
 from ..scores.reading import AS_IT_IS, Reading
-from ..scores.reference import DOUBTFUL_OFFSET, find_offset, renamed, shifted
+from ..scores.reference import renamed, shifted
 from ..scores.tables import score_table
 from . import robot
 from .fitting import tune
@@ -28,6 +30,7 @@ from .wflc import identify_combiners
 logger = logging.getLogger(__name__)
 
 _FAILED = 0.7  # error over the reference's own spread: the estimate then explains less than half of its variance
+_FITTED_SHARE, _WORTHWHILE = 0.65, 0.9  # of a robot's recording; and the share of the error on the rest that may remain
 
 
 def tune_joints(trials: Sequence[Trial], reading: Reading = AS_IT_IS) -> tuple[Settings, str]:
@@ -40,7 +43,7 @@ def tune_joints(trials: Sequence[Trial], reading: Reading = AS_IT_IS) -> tuple[S
     trials = [_matched(trial, body, reading) for trial in trials]
     trials = [_started_person(trial, body) for trial in trials] if body.subject else _set_up(trials, body, reading)
     before = _scored(trials, reading)
-    changes = _fitted(trials)
+    changes = _fitted(trials) if body.subject or given["method"] == "wflc" else _confirmed(trials)
     after = _scored(_changed(trials, changes), reading)
     if not (share := _error_share(after)) < _FAILED:
         raise InputError(
@@ -64,7 +67,7 @@ def _matched(trial: Trial, body: Body, reading: Reading) -> Trial:
     if offset == "auto":
         if body.subject:
             estimate = Estimator(trial.settings | {"start_pose": "config"}).run(trial.recording)
-            offset, doubtful = find_offset(estimate, trial.reference)
+            offset, doubtful = joint_offset(estimate, trial.reference, reading.name_map)
         else:
             offset, doubtful = robot.clock_offset(trial, body)
         logger.info("Found an offset of %.4f s.", offset)
@@ -102,6 +105,19 @@ def _fitted(trials: Sequence[Trial]) -> Settings:
             changes |= {"subject.height": body.subject.height, "subject.mass": body.subject.mass}
         knobs = body_knobs(body, settings | changes) + method_class(settings).knobs(settings | changes)
         return changes | tune([trial._replace(settings=trial.settings | changes) for trial in trials], knobs)
+
+
+def _confirmed(trials: Sequence[Trial]) -> Settings:
+    """What `_fitted` finds in the trials' beginnings, if it clearly serves their ends too; else nothing.
+
+    The defaults serve robots well, so that a fit to a short recording is as likely to follow its accidents.
+    """
+    try:
+        changes = _fitted([trial.beginning(_FITTED_SHARE) for trial in trials])
+        ends = [trial.end(1 - _FITTED_SHARE) for trial in trials]
+        return changes if _cost(_changed(ends, changes)) < _WORTHWHILE * _cost(ends) else {}
+    except InputError:  # a part is too short
+        return {}
 
 
 def _changed(trials: Sequence[Trial], changes: Settings) -> list[Trial]:

@@ -19,6 +19,7 @@ SEARCH = 0.5
 
 _NOISE = np.repeat([0.02, 0.002], 3)  # m/s^2 and rad/s that the smoothed signals differ by at least
 _MEMORY = 5 * BLUR  # s: residuals this far apart count as independent
+_EVALUATIONS = 12  # signals that belong together need about five; others would never settle
 # How far each unknown is expected to be from its first value:
 _TURN, _PLACE, _DELAY = 1.0, 0.15, 0.1  # rad, m, s
 _BIAS, _GAIN = np.repeat([0.1, 0.05], 3), 0.02  # m/s^2 and rad/s; a share
@@ -50,6 +51,9 @@ def fit_mounting(pairs: Sequence[tuple[Signals, Signals]], given: Array) -> Moun
         expected = np.hstack([to_sensor.apply(felt), to_sensor.apply(rate)]) * np.repeat(1 + gain, 3)
         return measured(delay[0]) - expected - bias
 
+    def weighted(x: Array, weight: Array) -> Array:
+        return np.r_[(misfit(x) * weight).ravel(), x / _SPREADS]
+
     def start(delay: float) -> Array:
         x = np.zeros(len(_SPREADS))
         x[:3], x[6] = (stated.inv() * _wahba(force, rate, measured(delay), given[:3, :3])).as_rotvec(), delay
@@ -59,9 +63,7 @@ def fit_mounting(pairs: Sequence[tuple[Signals, Signals]], given: Array) -> Moun
     x = min(map(start, delays), key=lambda x: np.log(_sizes(misfit(x))).sum() + 0.01 * abs(x[6]))
     for _ in range(2):  # the residuals tell how much each sensor counts
         weight = np.sqrt(STEP / _MEMORY) / _sizes(misfit(x))
-        x = least_squares(
-            lambda x, w: np.r_[(misfit(x) * w).ravel(), x / _SPREADS], x, x_scale=_SPREADS, args=[weight]
-        ).x
+        x = least_squares(weighted, x, x_scale=_SPREADS, max_nfev=_EVALUATIONS, args=[weight]).x
     share = np.sqrt(np.prod((_sizes(misfit(x)) / _sizes(measured(x[6])))[[0, 3]]))
     rotation = (stated * Rotation.from_rotvec(x[:3])).as_matrix()
     return Mounting(rotation, given[:3, 3] + x[3:6], float(x[6]), float(share))

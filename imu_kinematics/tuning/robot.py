@@ -20,7 +20,7 @@ from ..model.rotations import pose_matrix
 from ..parameters.settings import Settings, group
 from ..scores.alignment import samples_of
 from ..scores.findings import IN_DEGREES, opposite_signs
-from ..scores.reference import find_offset
+from ..scores.offset import find_offset
 from ..signal.stream import Stream
 from .link_motion import Signals, link_signals, sensed
 from .mounting import Mounting, fit_mounting
@@ -97,17 +97,17 @@ def _fit(trials: Sequence[Trial], body: Body) -> tuple[list[Trial], Mounting]:
 
 
 def _blame_reading(trial: Trial, body: Body, name_map: Sequence[str], unexplained: float) -> None:
-    """Raise an error if the reference explains the samples far better in degrees, or with a joint's other sign."""
+    """Raise an error if the reference explains the samples far better in degrees, or with other signs."""
     reference, shares = trial.reference, {}
     readings = {IN_DEGREES: np.full(len(reference.names), math.radians(1.0))}
-    for name in set(body.names) & set(reference.names):
-        (advice,) = opposite_signs([name], name_map)
-        readings[advice] = np.where(np.array(reference.names) == name, -1.0, 1.0)
+    shared = [name for name in body.names if name in reference.names]
+    for names in (shared, *([name] for name in shared)):
+        readings[opposite_signs(names, name_map)[0]] = np.where(np.isin(reference.names, names), -1.0, 1.0)
     for advice, factors in readings.items():
         reread = trial._replace(reference=replace(reference, position=reference.position * factors))
         with collected_warnings(quiet=True), suppress(InputError):
             shares[advice] = _fit([reread], body)[1].unexplained
-    if shares and min(shares.values()) < _BETTER * unexplained:
+    if shares and min(shares.values()) < _BETTER * min(unexplained, 1.0):  # a reference of no movement leaves 1
         raise InputError(min(shares, key=shares.__getitem__))
 
 

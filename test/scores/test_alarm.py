@@ -24,12 +24,12 @@ def encoders(fault, joints=KNEE):
     return Trajectory(TIME, NAMES, np.where(LATER * joints, FAULTS[fault], TRUTH))
 
 
-def live(estimate, reference, lost=False):
+def live(estimate, reference):
     matcher, rows = Matcher(), dict(zip(reference.time, reference.position, strict=True))
     for t, position, stddev in zip(estimate.time, estimate.position, estimate.stddev, strict=True):
         matcher.add_estimate(t, NAMES, position)
         matcher.add_reference(t, NAMES, rows.get(t, ()))
-        matcher.add_stddev(t, NAMES, stddev, lost)
+        matcher.add_stddev(t, NAMES, stddev)
     return matcher
 
 
@@ -50,7 +50,7 @@ def test_sound_encoders_and_a_short_excursion_raise_nothing():
 def test_there_is_no_alarm_while_the_estimator_is_lost():
     lost = replace(ESTIMATE, position=ESTIMATE.position + LATER * KNEE, stddev=STDDEV + 0.2 * LATER)
     assert not compare(lost, Trajectory(TIME, NAMES, TRUTH)).alarms
-    assert not live(ESTIMATE, encoders("slipped"), lost=True).alarms()
+    assert not live(lost, Trajectory(TIME, NAMES, TRUTH)).alarms()
 
 
 @pytest.mark.parametrize(

@@ -102,15 +102,15 @@ def test_a_jump_of_the_clock_starts_the_scores_anew(restart):
 
 
 def test_memory_is_bounded(monkeypatch):
-    monkeypatch.setattr(track, "HISTORY", 100)
+    monkeypatch.setattr(track, "HISTORY", 20)
     matcher = Matcher()
     tracemalloc.start()
-    for step in range(10_000):
+    for step in range(3_000):
         matcher.add_estimate(step / 100, ["both", "estimated"], [0.0, 0.0])
         matcher.add_reference(step / 100, ["both", "measured"], [0.0, 0.0])
     held, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert held < 300_000
+    assert held < 120_000
 
 
 def test_a_still_joint_has_no_correlation_and_valid_json():
