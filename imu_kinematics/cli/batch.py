@@ -4,20 +4,24 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..errors import InputError
 from ..joints.parameters import ESTIMATOR_PARAMETERS
+from ..lift.parameters import LIFT_PARAMETERS
 from ..parameters.settings import check, parse_assignments
 from ..progress import progress
-from ..scores.reading import Reading
+from ..scores.reading import AS_IT_IS, Reading
 from .options import PATH, config_option, set_option, warn
 from .reference_options import reference_options
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from ..batch.job import Job
+    from ..io.manifest import Entry
 
 
 @click.command("batch")
@@ -25,6 +29,9 @@ if TYPE_CHECKING:
 @config_option
 @set_option
 @click.option("--smooth", is_flag=True, help="Use later samples too.")
+@click.option("--lift", is_flag=True, help="The sensor is on a barbell: measure sets and lifts, not joints.")
+@click.option("--topic", metavar="NAME", help="The IMU topic, for bags that have several.")
+@click.option("--columns", metavar="MAP", help="For columns that are not recognised: t=clock[ms],ax=3,...")
 @reference_options
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers see the same files.")
 @click.option("-o", "--output", type=PATH, required=True, metavar="FOLDER", help="For the estimates and summary.csv.")
@@ -33,6 +40,9 @@ def command(
     config: Path | None,
     assignments: tuple[str, ...],
     smooth: bool,
+    lift: bool,
+    topic: str | None,
+    columns: str | None,
     reading: Reading,
     scheduler: str | None,
     output: Path,
@@ -42,39 +52,60 @@ def command(
     FOLDER holds recordings, or a folder per trial with imu.csv and perhaps reference.csv and config.yaml. MANIFEST is a
     CSV file with the column input, and perhaps reference, config and name. A second run skips what is finished.
     """
-    from concurrent.futures import as_completed
-
-    from ..batch.job import Job, failed_row, finished_row, run_job
+    from ..batch.job import Job, finished_row
     from ..io.csv_table import write_rows
-    from ..io.manifest import SUMMARY, find_entries
+    from ..io.manifest import SUMMARY
 
-    overrides, folder = check(ESTIMATOR_PARAMETERS, parse_assignments(assignments)), output.resolve()
+    if lift and (smooth or reading != AS_IT_IS):
+        raise InputError("--smooth and the options for a reference are for joints. Leave them out with --lift.")
+    overrides = check(LIFT_PARAMETERS if lift else ESTIMATOR_PARAMETERS, parse_assignments(assignments))
     if os.path.isfile(overrides.get("model", "")):
         overrides["model"] = os.path.abspath(overrides["model"])
-    entries = [entry for entry in find_entries(recordings) if entry.source.resolve() != folder]
-    inputs = [path.resolve() for entry in entries for path in (entry.source, entry.reference, recordings) if path]
-    if any(path.parent == folder for path in inputs):
-        raise InputError(f"The folder {output} holds inputs, which results could replace. Choose another output.")
-    folder.mkdir(parents=True, exist_ok=True)
-    config = config and config.absolute()
-    jobs = [Job(e.name, e.source, e.reference, e.config or config, overrides, smooth, folder, reading) for e in entries]
+    named = tuple(parse_assignments(columns.split(",") if columns else ()).items())
+    shared = overrides, smooth, output.resolve(), reading, topic, named, lift
+    entries, config = _entries(recordings, output, lift), config and config.absolute()
+    jobs = [Job(entry.name, entry.source, entry.reference, entry.config or config, *shared) for entry in entries]
+    output.mkdir(parents=True, exist_ok=True)
     rows = {job.name: row for job in jobs if (row := finished_row(job))}
     skipped, waiting = len(rows), [job for job in jobs if job.name not in rows]
-    with _workers(scheduler, len(waiting)) as workers, progress("Recordings", len(waiting)) as advance:
-        futures = {workers.submit(run_job, job): job for job in waiting}
+    rows |= _run(waiting, scheduler)
+    names = list(dict.fromkeys(name for job in jobs for name in rows[job.name]))
+    write_rows(output / f"{SUMMARY}.csv", names, [[rows[job.name].get(name, "") for name in names] for job in jobs])
+    warn(f"{job.name}: {rows[job.name]['message']}" for job in jobs if rows[job.name]["message"])
+    failed = sum(row["status"] != "ok" for row in rows.values())
+    click.echo(f"{len(waiting) - failed} estimated, {skipped} skipped, {failed} failed: {output / SUMMARY}.csv")
+    if failed:
+        raise click.exceptions.Exit(2)
+
+
+def _entries(recordings: Path, output: Path, lift: bool) -> "list[Entry]":
+    """The recordings, if no result would replace an input or another result."""
+    from ..io.manifest import find_entries
+
+    entries = [entry for entry in find_entries(recordings) if entry.source.resolve() != output.resolve()]
+    inputs = [path.resolve() for entry in entries for path in (entry.source, entry.reference, recordings) if path]
+    if any(path.parent == output.resolve() for path in inputs):
+        raise InputError(f"The folder {output} holds inputs, which results could replace. Choose another output.")
+    names = {entry.name.lower() for entry in entries}
+    if lift and (taken := names & {name + table for name in names for table in (".reps", ".sets")}):
+        raise InputError(f"Two results would be called {min(taken)!r}. Rename one, or give names in a manifest.")
+    return entries
+
+
+def _run(jobs: "list[Job]", scheduler: str | None) -> dict[str, dict[str, Any]]:
+    """Each job's row, by name."""
+    from concurrent.futures import as_completed
+
+    from ..batch.job import failed_row, run_job
+
+    rows = {}
+    with _workers(scheduler, len(jobs)) as workers, progress("Recordings", len(jobs)) as advance:
+        futures = {workers.submit(run_job, job): job for job in jobs}
         for future in as_completed(futures):
             job, error = futures[future], future.exception()
             rows[job.name] = failed_row(job, error) if error else future.result()
-            advance(len(rows) - skipped)
-    names = list(dict.fromkeys(name for job in jobs for name in rows[job.name]))
-    write_rows(folder / f"{SUMMARY}.csv", names, [[rows[job.name].get(name, "") for name in names] for job in jobs])
-    failed = [rows[job.name] for job in jobs if rows[job.name]["status"] != "ok"]
-    warn(f"{row['name']}: {row['message']}" for row in failed)
-    click.echo(
-        f"{len(waiting) - len(failed)} estimated, {skipped} skipped, {len(failed)} failed: {output / SUMMARY}.csv"
-    )
-    if failed:
-        raise click.exceptions.Exit(2)
+            advance(len(rows))
+    return rows
 
 
 @contextmanager

@@ -76,4 +76,6 @@ def _encoder_topic(source: Path, topic: str | None) -> str | None:
         raise InputError(f"{source} has no {REFERENCE}.")
     spaces = {name.removesuffix(REFERENCE).lstrip("/"): name for name in names if name.endswith(REFERENCE)}
     around = [space for space in spaces if imu.lstrip("/").startswith(space)]
-    return spaces[max(around, key=len)] if around else None
+    if not around and len(names) > 1:
+        raise InputError(f"Of {', '.join(names)} in {source}, none is in the namespace of {imu}.")
+    return spaces[max(around, key=len)] if around else names[0]

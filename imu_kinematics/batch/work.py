@@ -1,0 +1,59 @@
+"""What a job does with its recording. Each kind writes its tables, adds to `warnings`, and gives its figures."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..data import Array, Recording
+from ..io.recording import read_recording
+from ..io.robot_state import completed
+from ..io.trajectory import write_trajectory
+from ..joints.estimator import Estimator
+from ..joints.parameters import estimator_settings
+from ..lift.parameters import LIFT_PARAMETERS
+from ..parameters.settings import Settings, resolve
+from ..repetitions.counter import find_repetitions
+from ..scores.measures import compare
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+def joints(job: "Job", warnings: list[str]) -> dict[str, float]:
+    settings = estimator_settings(job.settings())
+    recording = _read(job, settings)
+    estimator = Estimator(completed(settings, job.source, job.topic, recording))
+    estimate = estimator.run(recording, smooth=job.smooth)
+    found = find_repetitions(estimate, estimator.body, hindsight=job.smooth)
+    warnings += estimator.warnings + found.warnings
+    write_trajectory(job.folder / f"{job.name}.csv", estimate)
+    row = _extent(estimate.time) | {"repetitions": len(found), **found.figures}
+    ranges = np.ptp(estimate.position, axis=0).tolist()
+    row |= {f"{name}_range": span for name, span in zip(estimate.names, ranges, strict=True)}
+    if job.reference:
+        scores = compare(estimate, job.reference, prismatic=estimator.body.robot.prismatic, **job.reading._asdict())
+        row |= {f"{name}_rmsd": score.rmsd for name, score in scores.items() if math.isfinite(score.rmsd)}
+    return row
+
+
+def lifts(job: "Job", warnings: list[str]) -> dict[str, float]:
+    from ..lift.estimator import LiftEstimator
+    from ..lift.tables import summary, write_lifts, write_motion, write_sets
+
+    settings = resolve(LIFT_PARAMETERS, job.settings())
+    recording, estimator = _read(job, settings), LiftEstimator(settings)
+    result = estimator.run(recording)
+    warnings += estimator.warnings
+    write_motion(job.folder / f"{job.name}.csv", estimator, result)
+    write_lifts(job.folder / f"{job.name}.reps.csv", estimator, result)
+    write_sets(job.folder / f"{job.name}.sets.csv", result)
+    return _extent(result.motion.time) | summary(result.sets)
+
+
+def _read(job: "Job", settings: Settings) -> Recording:
+    return read_recording(job.source, topic=job.topic, columns=dict(job.columns), rate=settings["rate"])
+
+
+def _extent(time: Array) -> dict[str, float]:
+    return {"samples": len(time), "duration": float(np.ptp(time)) if len(time) else 0.0}
