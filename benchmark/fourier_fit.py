@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from imu_kinematics import Estimator, Recording
-from imu_kinematics.joints.fourier.problem import Problem, predict
+from imu_kinematics.joints.fourier.problem import Options, Problem, predict
 from imu_kinematics.joints.fourier.solver import solve
 
 ROUNDS = 5
@@ -26,7 +26,7 @@ def leg_cycle() -> Problem:
     motion[..., 0] += chain.start
     signals = predict(chain, motion)[0] + np.random.default_rng(0).normal(0, [0.02] * 3 + [0.01] * 3, (len(t), 6))
     samples = Recording(t, signals[:, :3], signals[:, 3:])
-    return Problem(chain, samples, chain.start, True, settings["fourier.harmonics"], settings["fourier.start_weight"])
+    return Problem(chain, samples, chain.start, True, Options(False, None, settings["fourier.start_weight"]))
 
 
 def main() -> None:

@@ -29,6 +29,7 @@ def squatter():
     """Gives recording and truth of a person with the population's posture, whose trunk leans differently each time.
 
     Each squat is (seconds, the knee's bend, the pause after it), and may name a hold at the bottom as well.
+    `lean` gives the trunk's pitch instead, from the share of the bend.
     """
     import numpy as np
     from scipy.spatial.transform import Rotation
@@ -38,16 +39,17 @@ def squatter():
     from imu_kinematics.model.squat_posture import RISE, squat_posture
     from imu_kinematics.simulation.sensors import SENSOR_ERRORS
 
-    def squatter(estimator, squats, rate=100.0):
+    def squatter(estimator, squats, lean=None, rate=100.0):
         body, random = estimator.body, np.random.default_rng(0)
         posture = squat_posture(body)
         time = np.arange(0.0, 1.5 + sum(seconds + sum(waits) for seconds, _, *waits in squats), 1.0 / rate)
-        bend, lean, start = np.zeros(len(time)), np.zeros(len(time)), 1.5
+        bend, pitch, start = np.zeros(len(time)), np.zeros(len(time)), 1.5
         for seconds, knee, pause, *hold in squats:
             stops = start + np.cumsum([0.0, seconds / 2, sum(hold), seconds / 2])
             shape = np.sin(np.interp(time, stops, np.pi * np.array([0.0, 0.5, 0.5, 1.0]))) ** 2
-            bend, lean, start = bend + knee * shape, lean + random.normal(0.25, 0.1) * shape, stops[-1] + pause
-        moved = posture.displacements(bend, lean)
+            pitch += lean(shape) if lean else random.normal(0.25, 0.1) * shape
+            bend, start = bend + knee * shape, stops[-1] + pause
+        moved = posture.displacements(bend, pitch)
         rotation, position = map(
             np.array, zip(*(sensor_pose(body.chain, body.chain.start + q) for q in moved), strict=True)
         )

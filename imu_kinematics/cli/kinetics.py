@@ -34,10 +34,13 @@ def command(given: Input, report: Path | None, output: Path) -> None:
     import numpy as np
 
     from ..io.csv_table import write_table
+    from ..io.robot_state import completed
     from ..kinetics.estimator import KineticsEstimator
 
+    recording = given.recording(settings)
+    settings = completed(settings, given.source, given.topic, recording)
     estimator = KineticsEstimator(settings | {"method": given.method} if optimal else settings)
-    kinetics = estimator.run(given.recording(settings))
+    kinetics = estimator.run(recording)
     warn(estimator.warnings)
     columns = kinetics.columns()
     write_table(output, kinetics.time, list(columns), np.column_stack(list(columns.values())))

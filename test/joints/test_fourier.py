@@ -5,9 +5,10 @@ import pytest
 from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
-from imu_kinematics import Estimator, InputError, Recording
-from imu_kinematics.joints.fourier.problem import Problem, predict
-from imu_kinematics.joints.fourier.segmentation import LONGEST, Kind, Segmenter
+from imu_kinematics import Estimator, InputError, Recording, Trajectory
+from imu_kinematics.joints.fourier.cycles import LONGEST, Kind
+from imu_kinematics.joints.fourier.problem import Options, Problem, predict
+from imu_kinematics.joints.fourier.segmentation import Segmenter
 from imu_kinematics.joints.fourier.solver import solve
 from imu_kinematics.model.kinematics import imu_signals
 from imu_kinematics.simulation.simulate import simulate
@@ -51,7 +52,7 @@ def test_predicted_signals_are_the_models(oblique):
 
 @pytest.mark.parametrize("closed", [True, False])
 def test_the_jacobian_equals_finite_differences_also_beyond_the_limits(oblique, exercise, closed):
-    problem = Problem(oblique, exercise[0][200:300], oblique.start, closed, 3, 10.0)
+    problem = Problem(oblique, exercise[0][200:300], oblique.start, closed, Options(False, 3, 10.0))
     x = problem.cold_start() + np.random.default_rng(1).normal(0, 0.3, 22)
     assert np.abs(problem.curves(x, problem.time)[1][:, 1:, 0]).max() > 0.3
     numeric = [(problem.residual(x + step) - problem.residual(x - step)) / 2e-6 for step in 1e-6 * np.eye(len(x))]
@@ -60,7 +61,7 @@ def test_the_jacobian_equals_finite_differences_also_beyond_the_limits(oblique, 
 
 def test_the_solver_reaches_scipys_minimum(exercise):
     chain = Estimator(LEG).body.chain
-    problem = Problem(chain, exercise[0][200:401], chain.start, True, 4, 10.0)
+    problem = Problem(chain, exercise[0][200:401], chain.start, True, Options(False, 4, 10.0))
     best = 2 * least_squares(problem.residual, problem.cold_start(), problem.jacobian).cost
     assert solve(problem, problem.cold_start()).cost < 1.01 * best
 
@@ -68,7 +69,7 @@ def test_the_solver_reaches_scipys_minimum(exercise):
 def test_the_barrier_holds_a_joint_at_its_limit(exercise):
     chain, peak = Estimator(LEG).body.chain, exercise[1].position.max(axis=0)
     tight = chain._replace(upper=np.append(chain.upper[:3], peak[3] - 0.1))
-    problem = Problem(tight, exercise[0][200:401], chain.start, True, 6, 10.0)
+    problem = Problem(tight, exercise[0][200:401], chain.start, True, Options(False, 6, 10.0))
     knee = problem.curves(solve(problem, problem.cold_start()).x, problem.time)[1][:, 3, 0]
     assert knee.max() == pytest.approx(tight.upper[3], abs=0.02)
 
@@ -93,6 +94,57 @@ def test_cycles_are_accurate_and_covered_by_the_stddev(model):
     assert degrees_off(estimate, truth) < 1.5 and not estimator.warnings
     assert np.mean(np.abs(estimate.position - truth.position) < 3 * estimate.stddev) > 0.95
     assert np.std((estimate.velocity - truth.velocity)[:800]) < 0.15 * np.std(truth.velocity)
+
+
+def leg_raises(body, knots, hip, knee):
+    """A leg that eases from pose to pose, read by an accelerometer whose bias changes with the pose."""
+    time = np.arange(0.0, knots[-1], 0.02)
+    passed = np.interp(time, knots, np.arange(len(knots)))
+    eased = passed - np.sin(2 * np.pi * passed) / (2 * np.pi)
+    position = np.zeros((len(time), 4))
+    position[:, 0], position[:, 3] = (np.interp(eased, np.arange(len(knots)), joint) for joint in (hip, knee))
+    velocity = np.gradient(position, time, axis=0)
+    signals = predict(body.chain, np.stack([position, velocity, np.gradient(velocity, time, axis=0)], axis=2))[0]
+    signals += np.random.default_rng(0).normal(0.0, 0.002, signals.shape)
+    return Recording(time, signals[:, :3] + 0.05 * position[:, :1], signals[:, 3:]), Trajectory(
+        time, body.names, position
+    )
+
+
+def test_a_hold_is_flat_unless_the_fit_is_the_printed_one():
+    ours, printed = Estimator(LEG), Estimator(LEG | {"fourier.variant": "printed"})
+    recording, truth = leg_raises(ours.body, [0, 1, 2, 8, 9, 10], [0, 0, 1, 1, 0, 0], [0, 0, 0.4, 0.4, 0, 0])
+    estimate = ours.run(recording)
+    assert degrees_off(estimate, truth) < 2.0 and degrees_off(printed.run(recording), truth) > 5.0
+    assert not estimate.velocity[150:350].any() and not ours.warnings
+
+
+def test_settling_after_a_cycle_does_not_move_the_joints_far():
+    estimator, knots = Estimator(LEG), [0, 1, 2, 3, 4, 6, 7]
+    recording, truth = leg_raises(estimator.body, knots, [0, 0, 1, 0, 0, 0, 0], [0, 0, 0, 0, 0, 0.08, 0.08])
+    recording.accel[recording.time > 3.5, 0] += 0.15
+    assert degrees_off(estimator.run(recording), truth, slice(200, None)) < 5.0
+
+
+def test_a_run_up_the_other_way_is_no_cycle_of_its_own():
+    recording, _ = leg_raises(Estimator(LEG).body, [0, 1, 1.3, 2, 3, 4], [0, 0, 0.1, 1.8, 0, 0], [0, 0, 0.3, 0.3, 0, 0])
+    cycles = [each.samples.time[[0, -1]] for each in Segmenter().extend(recording) if each.kind is Kind.CYCLE]
+    np.testing.assert_allclose(cycles, [[1, 3]], atol=0.35)
+
+
+def test_a_squat_whose_back_is_upright_at_the_bottom_is_one_cycle(squatter):
+    ours, printed = (Estimator(LEG | {"model": "human_squat", "fourier.variant": v}) for v in ("default", "printed"))
+    recording, truth = squatter(ours, [(2.5, 2.0, 0.7)] * 2, lean=lambda shape: 1.2 * shape * (1.0 - shape))
+    assert degrees_off(ours.run(recording), truth) < 10.0 and degrees_off(printed.run(recording), truth) > 25.0
+    assert any("still base" in warning and "`filter`" in warning for warning in printed.warnings)
+
+
+def test_a_warm_start_keeps_the_curves_with_more_harmonics(exercise):
+    chain, samples = Estimator(LEG).body.chain, exercise[0][200:401]
+    few, many = (Problem(chain, samples, chain.start, True, Options(False, n, 10.0)) for n in (3, 5))
+    x = np.append(np.random.default_rng(0).normal(size=28), few.frequency)
+    np.testing.assert_allclose(many.curves(many.warm_start(x), few.time)[1], few.curves(x, few.time)[1], atol=1e-9)
+    np.testing.assert_array_equal(few.warm_start(many.warm_start(x)), x)
 
 
 def test_a_crooked_sensor_is_levelled(exercise):

@@ -5,59 +5,71 @@ import numpy as np
 from ...data import GRAVITY, Array, Recording
 from ...model.chain import Chain
 from ...model.kinematics import sensor_pose
-from .problem import LEAST_MISFIT, Problem, predict
+from .holds import without_holds
+from .problem import LEAST_MISFIT, Options, Problem, predict
 from .segmentation import Kind, Segment
 from .solver import Solution, solve
+from .travel import orientations, turned
 
 _START_STDDEV = 0.005  # rad
 _INDEPENDENT = 2.0  # samples per cycle
 _DOUBT = 0.5  # share of the way from the anchor that joins the standard deviation of an open or unexplained movement
 _HOME = 0.05  # rad; a movement that leaves the sensor turned less from its start has returned to the start pose
-_POOR, _UNEXPLAINED = 0.1, 0.5  # misfits, as shares of the signals' variation
-_NOISE = 0.05  # m/s^2 and rad/s; a smaller misfit is neither
+_POOR, _UNEXPLAINED = 0.1, 0.2  # misfits, as shares of the signals' variation
+_NOISE = 0.05  # in the problem's weighted units; a smaller misfit is neither
 
 
 class Fitter:
     """`rows` gives position, velocity and standard deviation, stacked to the shape (3, samples, joints)."""
 
-    def __init__(self, chain: Chain, harmonics: int, start_weight: float) -> None:
-        self._chain, self._harmonics, self._start_weight = chain, harmonics, start_weight
+    def __init__(self, chain: Chain, options: Options) -> None:
+        self._chain, self._options = chain, options
         self._anchor, self._anchor_stddev = chain.start, np.full(len(chain.start), _START_STDDEV)
         self._warm: Array | None = None
-        self._expected = LEAST_MISFIT
+        self._expected, self._cycle_turn = LEAST_MISFIT, 0.0
         self.unexplained = 0
-        """How many movements the curves did not explain."""
+        """How many cycles the curves did not explain."""
 
     def rows(self, segment: Segment) -> Array:
         if segment.kind is Kind.REST:
             return self._rest(segment.samples)
         closed = segment.kind is Kind.CYCLE
-        problem = Problem(self._chain, segment.samples, self._anchor, closed, self._harmonics, self._start_weight)
-        solution = self._solve(problem, closed)
-        waves, motion = problem.curves(solution.x, segment.samples.time - segment.samples.time[0])
+        samples, clock, going = segment.samples, segment.samples.time - segment.samples.time[0], np.ones(1)
+        if not self._options.printed:
+            samples, clock, going = without_holds(samples)
+        problem = Problem(self._chain, samples, self._anchor, closed, self._options)
+        solution = self._solve(problem, closed, self._stiffness(segment))
+        waves, motion = problem.curves(solution.x, clock)
         stddev = np.hypot(_stddev(problem, solution, waves[:, 0]), self._anchor_stddev)
         if not (closed and _explains(problem, solution, _UNEXPLAINED)):
             stddev = np.hypot(stddev, _DOUBT * (motion[..., 0] - self._anchor))
         if not closed:
             self._stay(motion[-1, :, 0], stddev[-1])
-        return np.stack([motion[..., 0], motion[..., 1], stddev])
+        return np.stack([motion[..., 0], going[:, None] * motion[..., 1], stddev])
 
-    def _solve(self, problem: Problem, closed: bool) -> Solution:
+    def _stiffness(self, segment: Segment) -> float:
+        """A factor on the prior. No end pose holds an open movement, so one smaller than a cycle must stay small."""
+        turn = float(turned(orientations(segment.samples)).max())
+        if segment.kind is Kind.CYCLE:
+            self._cycle_turn = turn
+        return max(self._cycle_turn / (turn + 1e-3), 1.0) ** 2
+
+    def _solve(self, problem: Problem, closed: bool, stiffness: float) -> Solution:
         """From the last cycle's coefficients; afresh if there are none, or they lead to a poor fit."""
-        problem.expect(self._expected)
+        problem.expect(stiffness * self._expected)
         solutions = []
         if closed and self._warm is not None:
-            solutions.append(solve(problem, np.append(self._warm, problem.frequency)))
+            solutions.append(solve(problem, problem.warm_start(self._warm)))
         if not solutions or not _explains(problem, solutions[0], _POOR):
             solutions.append(solve(problem, problem.cold_start()))
         best = min(solutions, key=lambda solution: solution.cost)
         expected, self._expected = self._expected, max(_misfit(problem, best) ** 0.5, LEAST_MISFIT)
         if not 0.5 < self._expected / expected < 2.0:
-            problem.expect(self._expected)
+            problem.expect(stiffness * self._expected)
             best = solve(problem, best.x)
         explained = _explains(problem, best, _UNEXPLAINED)
-        self.unexplained += not explained
-        self._warm = best.x[:-1] if closed and explained else None
+        self.unexplained += closed and not explained
+        self._warm = best.x if closed and explained else None
         return best
 
     def _rest(self, samples: Recording) -> Array:
@@ -82,7 +94,9 @@ def _misfit(problem: Problem, solution: Solution) -> float:
 
 
 def _explains(problem: Problem, solution: Solution, share: float) -> bool:
-    return _misfit(problem, solution) < max(share**2 * problem.measured.var(axis=0).mean(), _NOISE**2)
+    return _misfit(problem, solution) < max(
+        share**2 * (problem.weights * problem.measured).var(axis=0).mean(), _NOISE**2
+    )
 
 
 def _stddev(problem: Problem, solution: Solution, waves: Array) -> Array:

@@ -9,9 +9,12 @@ from ...data import Recording, Trajectory
 from ...errors import InputError
 from ...model.body import Body, require_serial
 from ...model.mounting import mounted
+from ...model.squat_posture import squats, starts_seated
 from ...parameters.knob import Knob
+from .cycles import LONGEST, Kind
 from .fitting import Fitter
-from .segmentation import LONGEST, Kind, Segment, Segmenter
+from .problem import Options
+from .segmentation import Segment, Segmenter
 
 _MOST_JOINTS = 6
 _WAY_OUT = "The method `filter` needs no cycles."
@@ -32,7 +35,7 @@ class FourierMethod:
                 f"The method `fourier` cannot tell {len(body.names)} joints apart by one sensor's six signals. "
                 f"Name at most {_MOST_JOINTS} in `joints`, or set method to `filter`."
             )
-        self._body, self._settings = body, settings
+        self._body, self._settings, self._printed = body, settings, settings["fourier.variant"] == "printed"
         self.reset()
 
     @staticmethod
@@ -40,7 +43,7 @@ class FourierMethod:
         return [Knob("fourier.start_weight", settings["fourier.start_weight"], 1.0, logarithmic=True)]
 
     def reset(self) -> None:
-        self._segmenter = Segmenter()
+        self._segmenter = Segmenter(squats(self._body) and not starts_seated(self._body) and not self._printed)
         self._fitter: Fitter | None = None
         self._findings: list[str] = []
         self._cycles = self._cut = 0
@@ -55,8 +58,9 @@ class FourierMethod:
             warnings.append(f"{self._cut} movement(s) did not come back within {LONGEST:.0f} s. {_WAY_OUT}")
         if self._fitter and self._fitter.unexplained:
             warnings.append(
-                f"Fourier curves on this chain do not explain {self._fitter.unexplained} movement(s). "
-                "Check the model and that its base is still, or use the method `filter`."
+                f"Fourier curves do not explain {self._fitter.unexplained} of {self._cycles} cycle(s), whose angles "
+                "may be far off. The method assumes a rigid chain on a still base, and cycles from the start pose and "
+                "back. Check the model, or use the method `filter`."
             )
         return warnings
 
@@ -86,4 +90,4 @@ class FourierMethod:
         assert self._segmenter.gravity is not None
         settings = self._settings
         chain, self._findings = mounted(self._body.chain, self._segmenter.gravity, settings["level_mounting"])
-        return Fitter(chain, settings["fourier.harmonics"], settings["fourier.start_weight"])
+        return Fitter(chain, Options(self._printed, settings["fourier.harmonics"], settings["fourier.start_weight"]))

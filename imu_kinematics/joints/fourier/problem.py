@@ -1,6 +1,7 @@
 """One cycle's least-squares problem. Its unknowns `x` are each joint's a0, a1..aN, b1..bN, and last the frequency."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +12,19 @@ from .lowpass import lowpass
 
 LEAST_MISFIT = 0.005  # m/s^2 and rad/s
 _CUTOFF, _ORDER = 5.0, 5  # Hz
-_POINTS = 25  # fitted samples per harmonic, at most
+_FEWEST, _MOST = 6, 12  # harmonics, unless given; the first is the paper's
+_GYRO_WEIGHT = 4.0  # m/s^2 per rad/s: a swaying base spoils the acceleration, and leaves the turn alone
+_POINTS = 15  # fitted samples per harmonic, at most
 _BARRIER = 0.1  # the barrier's weight
 _WALL, _REACH, _STEEPEST = 0.005, 0.01, 0.002  # rad: its pole beyond the limit; from there, its start and its tangent
 _RIDGE = 0.5  # 1/rad; times the expected misfit, the weight of each coefficient times its harmonic's number
 _RHYTHM = 3.0  # on the frequency's relative change
+
+
+class Options(NamedTuple):
+    printed: bool
+    harmonics: int | None
+    start_weight: float  # of the anchor against the mean over the samples
 
 
 def basis(time: Array, frequency: float, harmonics: int) -> Array:
@@ -39,20 +48,20 @@ class Problem:
 
     Args:
         anchor: The pose at the first sample, and if `closed` at the last.
-        start_weight: The weight of that pose against the mean over the samples.
     """
 
-    def __init__(
-        self, chain: Chain, samples: Recording, anchor: Array, closed: bool, harmonics: int, start_weight: float
-    ) -> None:
-        self.chain, self.anchor, self.harmonics = chain, anchor, harmonics
+    def __init__(self, chain: Chain, samples: Recording, anchor: Array, closed: bool, options: Options) -> None:
         time = samples.time - samples.time[0]
+        most = _FEWEST if options.printed else _MOST
+        harmonics = options.harmonics or min(max(round(_CUTOFF * time[-1]), _FEWEST), most)
+        self.chain, self.anchor, self.harmonics = chain, anchor, harmonics
+        self.weights = np.repeat([1.0, 1.0 if options.printed else _GYRO_WEIGHT], 3)
         rows = np.linspace(0, len(time) - 1, min(len(time), _POINTS * harmonics)).round().astype(int)
         cutoff = min(_CUTOFF, 0.4 * len(rows) / time[-1])
         self.time = time[rows]
         self.measured = lowpass(time, np.hstack([samples.accel, samples.gyro]), cutoff, _ORDER)[rows]
         self.frequency = (2.0 if closed else 1.0) * math.pi / time[-1]
-        self._ends, self._end_weight = [0, -1] if closed else [0], math.sqrt(start_weight * len(rows))
+        self._ends, self._end_weight = [0, -1] if closed else [0], math.sqrt(options.start_weight * len(rows))
         self._prior = self._arch(np.zeros(len(anchor)))
         self.expect(LEAST_MISFIT)
 
@@ -67,6 +76,15 @@ class Problem:
         middle = np.maximum(self.chain.lower, self.anchor - 2.0) + np.minimum(self.chain.upper, self.anchor + 2.0)
         return self._arch(middle / 2 - self.anchor)
 
+    def warm_start(self, x: Array) -> Array:
+        """The curves of another cycle's solution, which may have more or fewer harmonics."""
+        given, coefficients = x[:-1].reshape(len(self.anchor), -1), np.zeros((len(self.anchor), 2 * self.harmonics + 1))
+        theirs = given.shape[1] // 2
+        shared = min(theirs, self.harmonics)
+        coefficients[:, : shared + 1] = given[:, : shared + 1]
+        coefficients[:, self.harmonics + 1 :][:, :shared] = given[:, theirs + 1 :][:, :shared]
+        return np.append(coefficients, self.frequency)
+
     def curves(self, x: Array, time: Array) -> tuple[Array, Array]:
         """The `basis`, and each joint with three derivatives by time: shape (samples, joints, 4)."""
         waves = basis(time, x[-1], self.harmonics)
@@ -75,7 +93,7 @@ class Problem:
 
     def residual(self, x: Array) -> Array:
         motion = self.curves(x, self.time)[1]
-        misfit = predict(self.chain, motion[..., :3])[0] - self.measured
+        misfit = self.weights * (predict(self.chain, motion[..., :3])[0] - self.measured)
         ends = self._end_weight * (motion[self._ends, :, 0] - self.anchor)
         rows = misfit, self._barrier(motion[..., 0])[0], ends, self._prior_weight * (x - self._prior)
         return np.concatenate([part.ravel() for part in rows])
@@ -84,7 +102,7 @@ class Problem:
         """d residual / d x, by the chain rule through the joints' positions, velocities and accelerations."""
         samples, joints = len(self.time), len(self.anchor)
         waves, motion = self.curves(x, self.time)
-        by_motion = predict(self.chain, motion[..., :3], 3 * joints)[1]
+        by_motion = self.weights[:, None] * predict(self.chain, motion[..., :3], 3 * joints)[1]
         # The m-th derivative of a curve by time changes with w by (m q^(m) + t q^(m+1)) / w.
         by_frequency = (np.arange(3) * motion[..., :3] + self.time[:, None, None] * motion[..., 1:]) / x[-1]
         jacobian = np.zeros(((6 + joints) * samples + joints * len(self._ends) + len(x), len(x)))

@@ -1,33 +1,20 @@
-"""Cuts a stream into rests and cycles as it arrives, by the gyroscope alone."""
+"""Cuts a stream into rests and cycles as it arrives, by the sensor's turn."""
 
-import math
 from collections.abc import Iterator
-from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
 from ...data import Array, Recording
-from ...geometry import IDENTITY, add, compose, rotation_exp, row, scale
-from ...jit import kernel
-from .lowpass import lowpass
+from .cycles import FIDGET, SMALLEST, WINDOW, Kind, first_segment
+from .travel import dropped, orientations, turned
 
-WINDOW = 0.2  # s between decisions; also the static phase, the shortest cycle, and the wait that confirms a cycle's end
-LONGEST = 20.0  # s; a movement that has not come back by then is cut
 _GAP = 1.0  # s without samples that end a movement
-_KEPT = 1.0  # s of a rest that may yet turn out to be the start of a cycle
-_CUTOFF = 2.0  # Hz
-_SMALLEST = 0.02  # rad; a sensor that has turned less is at rest
 _QUIET = 0.01**2  # (rad/s)^2; the least threshold of movement
 _LARGEST_BIAS = 0.03  # rad/s; a larger mean in the static phase is movement
-_FIDGET = 0.25  # of the last cycle's furthest turn; a smaller one is no cycle
-_LEFT, _BACK, _AWAY = 0.15, 0.5, 0.7  # shares of the furthest turn
-
-
-class Kind(Enum):
-    REST = auto()
-    CYCLE = auto()
-    OPEN = auto()  # a movement that has not come back
+_LEAD = 0.15  # s of a rest that join the movement after it: joints can move against each other before the sensor turns
+_SQUAT_LEAD = 1.5  # s likewise; a drop shows only as it slows
+_DRIFT, _THIGH = 0.03, 0.4  # m of a drop that do not count, and m that count as a radian
 
 
 class Segment(NamedTuple):
@@ -36,14 +23,19 @@ class Segment(NamedTuple):
 
 
 class Segmenter:
-    """Every sample comes out once and in order, with the gyroscope's bias removed, however the stream is cut."""
+    """Every sample comes out once and in order, with the gyroscope's bias removed, however the stream is cut.
 
-    def __init__(self) -> None:
+    Args:
+        squatting: Whether the sensor's drop counts as a turn too. A person's back may be upright at the bottom.
+    """
+
+    def __init__(self, squatting: bool = False) -> None:
+        self._squatting = squatting
         self._held: list[Recording] = []
         self._due: float | None = None
         self._bias, self._quiet = np.zeros(3), _QUIET
         self._static: int | None = 0  # samples in the rest before the first movement; None after it
-        self._least = _SMALLEST
+        self._least = SMALLEST
         self.gravity: Array | None = None
         """The accelerometer's mean in the static phase; known before the first segment."""
 
@@ -83,9 +75,13 @@ class Segmenter:
 
     def _cut(self, held: Recording, final: bool) -> Iterator[Segment]:
         samples = Recording(held.time, held.accel, held.gyro - self._bias)
-        turn = np.zeros(len(held))
-        _turn_since_first(samples.time, samples.gyro, turn)
-        kind, start, end = _find(samples, turn, self._quiet, self._least, final)
+        rotations = orientations(samples)
+        turn = turned(rotations)
+        if self._squatting:
+            turn = np.hypot(turn, (dropped(samples, rotations) - _DRIFT).clip(0.0) / _THIGH)
+        kind, start, end = first_segment(samples, turn, self._quiet, self._least, final)
+        if kind is not Kind.REST:
+            start = int(np.searchsorted(held.time, held.time[start] - (_SQUAT_LEAD if self._squatting else _LEAD)))
         if end:
             self._learn(kind, held.gyro[: end if kind is Kind.REST else start], turn[:end].max())
         for segment in (Segment(Kind.REST, samples[:start]), Segment(kind, samples[start:end])):
@@ -102,49 +98,4 @@ class Segmenter:
             self._static += len(resting)
             self._bias = self._bias + (resting - self._bias).sum(axis=0) / self._static
         if kind is not Kind.REST:
-            self._static, self._least = None, max(_SMALLEST, _FIDGET * size * (kind is Kind.CYCLE))
-
-
-def _find(samples: Recording, turn: Array, quiet: float, least: float, final: bool) -> tuple[Kind, int, int]:
-    """The first finished segment's kind and rows, which may be none. Rows before it are a rest."""
-    time = samples.time
-    if turn.max() < _SMALLEST:
-        return Kind.REST, 0, len(time) if final else int(np.searchsorted(time, time[-1] - _KEPT))
-    energy = lowpass(time, np.square(samples.gyro).sum(axis=1), _CUTOFF, 2)
-    trough = np.r_[False, (energy[1:-1] <= energy[:-2]) & (energy[1:-1] <= energy[2:]), final]
-    pause = trough | (energy < quiet)
-    kind, end = Kind.CYCLE, _cycle_end(time, turn, pause, least, 0.0 if final else WINDOW)
-    if not end and final:
-        kind, end = Kind.OPEN, len(time)
-    elif not end and time[-1] - time[0] > LONGEST:
-        kind, end = Kind.OPEN, len(time) // 2 + int(np.argmin(energy[len(time) // 2 :]))
-    if not end or turn[:end].max() < _SMALLEST:
-        return Kind.REST, 0, end
-    left = int(np.argmax(turn > _LEFT * turn[:end].max()))
-    start = int(np.flatnonzero(pause[:left]).max(initial=0))
-    return (kind if end - start > 1 else Kind.REST), start, end
-
-
-def _cycle_end(time: Array, turn: Array, pause: Array, least: float, wait: float) -> int:
-    """The row after the first pause near the first orientation, or after the nearest pass without one; else 0."""
-    furthest = np.maximum.accumulate(turn)
-    back = (furthest > least) & (turn < _BACK * furthest) & (time > time[0] + WINDOW)
-    if not back.any():
-        return 0
-    first = int(np.argmax(back))
-    away = first + np.flatnonzero(turn[first:] > _AWAY * furthest[first])
-    last = away[0] if len(away) else len(time)
-    for k in first + np.flatnonzero((back & pause & (time <= time[-1] - wait))[first:last]):
-        if turn[k : np.searchsorted(time, time[k] + WINDOW)].min() > turn[k] - 0.03 * furthest[k]:
-            return int(k) + 1
-    return first + int(np.argmin(turn[first:last])) + 1 if len(away) else 0
-
-
-@kernel
-def _turn_since_first(time: Array, gyro: Array, turn: Array) -> None:
-    """The angle between the sensor's orientation at each sample and at the first, rad."""
-    rotation = IDENTITY
-    for k in range(1, len(time)):
-        step = scale(0.5 * (time[k] - time[k - 1]), add(row(gyro, k - 1), row(gyro, k)))
-        rotation = compose(rotation, rotation_exp(step))
-        turn[k] = math.acos(max(-1.0, min(1.0, 0.5 * (rotation[0][0] + rotation[1][1] + rotation[2][2] - 1.0))))
+            self._static, self._least = None, max(SMALLEST, FIDGET * size * (kind is Kind.CYCLE))

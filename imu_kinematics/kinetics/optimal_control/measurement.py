@@ -9,8 +9,7 @@ from scipy.signal import find_peaks
 from scipy.sparse.linalg import spsolve
 
 from ...data import GRAVITY, Array, Recording
-from ...geometry import IDENTITY, add, compose, rotation_exp, row, scale, store_matrix
-from ...jit import kernel
+from ...joints.fourier.travel import orientations
 from ...joints.wflc.plane import find_plane
 from ...model.mounting import mounted
 from .person import Person
@@ -37,8 +36,7 @@ class Track(NamedTuple):
 def measure(person: Person, samples: Recording, level: bool) -> tuple[Track, list[str]]:
     """The track, and warnings about the sensor's mounting."""
     time = np.arange(samples.time[0], samples.time[-1] + STEP, STEP)
-    turns = np.empty((len(samples), 3, 3))
-    _integrate_gyro(samples.time, samples.gyro, turns)
+    turns = orientations(samples)
     force = _means(time, samples.time, np.einsum("kij,kj->ki", turns, samples.accel))
     gravity = _separate(force, np.full(len(time), _SWAY), 0.0 * force, 2, _TURNING)[1]
     up = gravity / np.maximum(np.linalg.norm(gravity, axis=1, keepdims=True), 1e-9)
@@ -95,14 +93,3 @@ def _means(at: Array, time: Array, values: Array) -> Array:
     edges = np.append(at - STEP / 2, at[-1] + STEP / 2).clip(time[0], time[-1])
     sums = np.column_stack([np.interp(edges, time, c) for c in cumulative_trapezoid(values, time, axis=0, initial=0).T])
     return np.diff(sums, axis=0) / np.maximum(np.diff(edges), 1e-9)[:, None]
-
-
-@kernel
-def _integrate_gyro(time: Array, gyro: Array, turns: Array) -> None:
-    """Fill `turns` with the rotation from the sensor's frame at each sample to that at the first."""
-    rotation = IDENTITY
-    store_matrix(turns[0], rotation)
-    for k in range(1, len(time)):
-        step = scale(0.5 * (time[k] - time[k - 1]), add(row(gyro, k - 1), row(gyro, k)))
-        rotation = compose(rotation, rotation_exp(step))
-        store_matrix(turns[k], rotation)
