@@ -68,6 +68,7 @@ def test_unknown_values_are_kept_as_nan(read):
         (HEADER + "0,5,1,2,3,4,5,6\n", "line 2 has 8 cells"),
         (PLAIN + "1.0,1,2", "line 4 has 3 cells"),
         (PLAIN.replace("-6.5", "n/a"), "line 3, column gz: 'n/a'"),
+        (PLAIN.replace("0.75", "#DIV/0!"), "line 3, column t: '#DIV/0!'"),
         (PLAIN.replace("gz", "AX"), "more than one column named 'ax'"),
         (PLAIN.replace("gz", "wz"), "no column gz"),
         (PLAIN.encode() + b"\xe9", "line 4 is not UTF-8"),

@@ -106,11 +106,22 @@ TABLES = {
     "Arduino": table("IMU ready\nmillis," + xyz("acc_@_m_s2", "gyro_@_deg_s"), MS, ACCEL, DPS),
     "names in another language": table("Zeit (s)," + xyz("Beschleunigung @ (m/s²)", "角速度$(°/s)"), TIME, ACCEL, DPS),
     "names amid remarks": table(
-        f"# columns: t [ms], {xyz('a@', 'g@', sep=', ')}\n# made by a logger", MS, ACCEL, GYRO, sep=" "
+        f"# columns: t [ms], {xyz('a@', 'g@', sep=', ')}\n# this was logged on a sunny day", MS, ACCEL, GYRO, sep=" "
     ) + "# end\n",
     "a sensor's name amid its axes": table(",,Gyro (deg/s),,,Accel (g),\nt" + ",x,y,z" * 2, TIME, DPS, ACCEL / G),
     "gravity apart": table("t," + xyz("userAcceleration.@", "gravity.@", "rotationRate.@"), TIME, FREE, GRAVITY, GYRO),
     "an activity's label": table(f"t,label,{SI}", TIME, ["up", "up", "up", "down", "down"] * 12, ACCEL, GYRO),
+    "an activity's tag": table(f"t,tag,{SI}", TIME, np.repeat(["rest", "squat"], N // 2), ACCEL, GYRO),
+    "the parts of a date": table(
+        f"Minute,Second,{SI},Millisecond", (59 + MS // 1000) // 60, (59 + MS // 1000) % 60, ACCEL, GYRO, MS % 1000
+    ),
+    "a loop's duration beside Unix time": table(f"t,loop_us,{SI}", UNIX_MS, COUNT % 7 * 100, ACCEL, GYRO),
+    "units amid the name": table("t," + xyz("acc_g_@", "Gyro (deg/s) [$]"), TIME, ACCEL / G, DPS),
+    "gravity called g": table("t," + xyz("a@", "g@", "w@"), TIME, ACCEL, GRAVITY, GYRO),
+    "a time before each column": table(
+        xyz("X[s],Acc 1.$ (IM) [g]", "X[s],Gyro 1.$ (IM) [°/s]"),
+        *(part for column in np.c_[ACCEL / G, DPS].T for part in (TIME, column)),
+    ),
     "a row per sensor": table("t,sensor,x,y,z", TIME, "ACC", ACCEL) + table("", TIME, "GYRO", GYRO),
     "cells left empty": table(f"t,{SI}", TIME, ACCEL, ",,") + table("", TIME, ",,", GYRO),
 }  # fmt: skip
@@ -264,6 +275,7 @@ def test_two_devices_in_one_table_must_be_told_apart(tmp_path, column, labels, p
     with pytest.raises(InputError, match=f"2 devices.*'{column}'.*device={labels[0]}"):
         read_recording(path)
     assert_is_the_movement(read_recording(path, columns={"device": labels[0]}))
+    assert len(read_recording(path, columns={"device": "all"})) == 2 * N
     with pytest.raises(InputError, match="device"):
         read_recording(path, columns={"device": "other"})
 

@@ -8,9 +8,10 @@ from itertools import groupby
 from .moments import MOMENT
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
-COMMENTS = ("#", "//", "%")
+COMMENT = re.compile(r"\s*(#+(?![A-Z/0]+[!?]|N/A)|//+|%+)\s*")  # but a spreadsheet's #DIV/0! is a cell
 _NUMBER = re.compile(r"[-+\u2212]?((\d+(\.\d*|,\d+)?|[.,]\d+)(e[-+\u2212]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
 _LONGEST_VALUE = 60  # characters
+_SAMPLE = 7  # numbers, which make a row one of data however much text it has
 _TRIED = 20  # lines on which each separator is
 
 
@@ -42,8 +43,8 @@ def find_separator(lines: Sequence[str]) -> str:
 def first_data_row(rows: Sequence[Sequence[str]]) -> int | None:
     """The start of the first run of rows of numbers, other than a few figures among the titles."""
     counts = [_values(row) for row in rows]
-    is_data = [count > 0 and 2 * count >= sum(map(bool, row)) for count, row in zip(counts, rows, strict=True)]
-    is_data = [data and not row[0].startswith(COMMENTS) for data, row in zip(is_data, rows, strict=True)]
+    is_data = [count >= min(sum(map(bool, row)) / 2, _SAMPLE) > 0 for count, row in zip(counts, rows, strict=True)]
+    is_data = [data and not COMMENT.match(row[0]) for data, row in zip(is_data, rows, strict=True)]
     most = max((count for count, data in zip(counts, is_data, strict=True) if data), default=0)
     runs = (list(run) for data, run in groupby(range(len(rows)), is_data.__getitem__) if data)
     return next((run[0] for run in runs if max(counts[k] for k in run) >= max(2, 0.6 * most)), None)

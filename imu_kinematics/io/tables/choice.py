@@ -23,7 +23,14 @@ IN_SI, IN_G, UNREADABLE, ONLY_GRAVITY, NO_GRAVITY = range(5)
 
 def choose_gyro(found: Sequence[Triple], path: Path) -> Triple:
     gyros = [triple for triple in found if triple.sensor == "gyro"]
-    return _best(gyros, lambda gyro: (bool(gyro.words & _SECOND_BEST), not _has_unit(gyro)), path)
+    if len(gyros) == 1:
+        return gyros[0]
+
+    def rank(gyro: Triple) -> tuple[int, ...]:
+        is_gravity = "g" in gyro.words and not any(gyro.units) and _grade(gyro) == ONLY_GRAVITY  # gx beside wx
+        return is_gravity, bool(gyro.words & _SECOND_BEST), to_si(gyro.units[0], "gyro") is None
+
+    return _best(gyros, rank, path)
 
 
 def choose_accel(found: Sequence[Triple], gyro: Triple, path: Path) -> list[Triple]:
@@ -62,9 +69,10 @@ def _beside(found: Sequence[Triple], gyro: Triple) -> list[Triple]:
 
 def _grade(accel: Triple) -> int:
     try:
-        values = accel.values[np.isfinite(accel.values).all(axis=1)].clip(-1e9, 1e9)
+        values = Triple(accel.table.head(), accel.sensor, accel.axes).values
     except InputError:
         return UNREADABLE
+    values = values[np.isfinite(values).all(axis=1)].clip(-1e9, 1e9)
     if not len(values):
         return NO_GRAVITY
     window = min(_WINDOW, len(values))
@@ -74,10 +82,6 @@ def _grade(accel: Triple) -> int:
         return ONLY_GRAVITY if np.ptp(np.percentile(sizes, (25, 75))) < _CONSTANT * lasting else IN_SI
     in_g = any(_SIZES[0] < lasting / one < _SIZES[1] for one in (1.0, 1000.0))
     return IN_G if in_g and lasting > _STEADY * np.median(sizes) and not any(accel.units) else NO_GRAVITY
-
-
-def _has_unit(gyro: Triple) -> bool:
-    return to_si(gyro.units[0], "gyro") is not None
 
 
 def _best(found: Sequence[Triple], rank: Callable[[Triple], tuple[int, ...]], path: Path) -> Triple:

@@ -10,11 +10,12 @@ from ...data import Array
 from ...errors import InputError
 from ...units import EXAMPLES, quantity_of, to_si
 from .cells import is_moment, is_number
-from .moments import BadMomentError, moments
+from .moments import BadMomentError, moments, unwrapped
 from .table import Table
 
 _NAMES = ("stamp", "timestamp", "t", "epoch", "epoc", "time", "datetime", "ts", "elapsed", "clock")  # the best first
 _NEARLY_ALL = 0.9  # of the steps that rise in the best column
+_TRIED = 12  # columns at most, since each is read in full
 _UNIX_MS = 1e12  # since 2001
 _LEAST_STEPS, _JITTER = 10, 0.2  # for a column to be taken for time by its numbers alone
 
@@ -40,11 +41,14 @@ def time_columns(table: Table) -> list[int]:
 
 def best_clocks(table: Table) -> Iterator[Clock]:
     """With those first that rise about as often as any does. Columns are read only as they are needed."""
-    found, candidates = [], time_columns(table)
+    found, candidates = [], time_columns(table)[:_TRIED]
+    has_minutes = any(name.lower().endswith(("minute", "minutes", "min")) for name in table.names)
     for index in candidates:
         clock = read_clock(table, index, table.columns[index].unit)
-        neighbours = [k for k in (index + 1, index - 1) if k in candidates]
-        clock = next(filter(None, (_with_other_part(table, clock, k) for k in neighbours)), clock)
+        others = sorted(candidates, key=lambda k: abs(k - index - 0.1))[1:]
+        clock = next(filter(None, (_with_other_part(table, clock, k) for k in others)), clock)
+        if has_minutes and to_si(clock.unit, "time") == 1.0 and ((clock.stamps < 61.0) | np.isnan(clock.stamps)).all():
+            clock = clock._replace(stamps=unwrapped(clock.stamps, 60.0))
         if clock.rising >= _NEARLY_ALL:
             yield clock
         else:
@@ -55,8 +59,8 @@ def best_clocks(table: Table) -> Iterator[Clock]:
 
 def unnamed_clock(table: Table) -> Clock | None:
     """A column of any name that rises evenly, by fractions or as Unix time. A counter does neither."""
-    start = table.where([True] * 10 * _LEAST_STEPS, table.title)
-    for index, column in enumerate(table.columns):
+    start = table.head()
+    for index, column in enumerate(table.columns[:_TRIED]):
         if len(start) > _LEAST_STEPS and not (column.unit or column.axis):
             with suppress(InputError):
                 stamps = start.numbers([index])[:, 0]
@@ -107,13 +111,9 @@ def _with_other_part(table: Table, clock: Clock, index: int) -> Clock | None:
         return None
     other = read_clock(table, index, unit)
     whole, rest = (clock, other) if ticks[0] == 1.0 else (other, clock)
-    if (
-        (np.floor(whole.stamps) < whole.stamps).any()
-        or (rest.stamps < 0).any()
-        or (rest.stamps * min(ticks) >= 1).any()
-    ):
+    if whole.rising > 0.5 or (np.floor(whole.stamps) < whole.stamps).any():
         return None
-    return _sum(whole, rest, 1.0, min(ticks))
+    return None if (abs(rest.stamps * min(ticks) - 0.5) > 0.5).any() else _sum(whole, rest, 1.0, min(ticks))
 
 
 def _sum(whole: Clock, fraction: Clock, *ticks: float) -> Clock:

@@ -22,7 +22,7 @@ _PHRASES = (  # (in a name, what it stands for)
     (re.compile(r"^g ?f(?:orce)? ?([xyz])$"), r"gforce \1 g"),
     (re.compile(r"\btime stamp\b"), "timestamp"),
 )
-_BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]\s*")
+_BRACKETED = re.compile(r"\s*[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]\s*")
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[^\0-\x7f])(?=[XYZ])")
 _LONGEST_NAME = 300
 
@@ -53,18 +53,23 @@ def titled_sensor(title: str) -> str | None:
 
 
 def split_unit(name: str) -> tuple[str, str]:
-    """`Time (ms)` gives `Time` and `ms`."""
-    found = _BRACKETED.fullmatch(name) if len(name) < _LONGEST_NAME else None
-    return (found[1], found[2].strip()) if found else (name, "")
+    """`Time (ms)` gives `Time` and `ms`. Brackets amid the name count only if they hold a known unit."""
+    for found in reversed(list(_BRACKETED.finditer(name[:_LONGEST_NAME]))):
+        unit = found[1].strip()
+        if quantity_of(unit) or (found.end() == len(name) and unit.lower() not in ("x", "y", "z")):
+            return f"{name[: found.start()]} {name[found.end() :]}".strip(), unit
+    return name, ""
 
 
 def describe(name: str, unit: str = "") -> Column:
     """From a column's name, and its cell in the row of units if there is one."""
     bare, bracketed = split_unit(name)
-    if bracketed.lower() in ("x", "y", "z"):
-        bare, bracketed = name, ""
     words, unit = _words(bare), bracketed or unit.strip("-")
-    if not unit:
+    if not unit and len(words) > 2 and words[-1] in ("x", "y", "z"):  # gyro_dps_x
+        before, unit = _without_suffix(words[:-1], bare)
+        sensor = quantity_of(unit) or ""
+        words, unit = ([*before, words[-1]], unit) if _WORDS.get(sensor, set()) & set(before) else (words, "")
+    elif not unit:
         words, unit = _without_suffix(words, bare)
     for k, word in enumerate(words):
         if joined := _JOINED_AXIS.fullmatch(word):

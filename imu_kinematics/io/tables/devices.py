@@ -2,7 +2,6 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -14,38 +13,50 @@ from .columns import titled_sensor
 from .table import Table
 
 _log = logging.getLogger(__name__)
-_DEVICE = {"device", "devicename", "deviceid", "dev", "sensor", "imu", "id", "node", "mac", "address", "serial", "tag"}
-_FILLERS = {"name", "number", "no", "nr", "index", "type", "field", "header", "frame", "msg"}
+ALL = "all"
+_DEVICE = {"device", "devicename", "deviceid", "dev", "sensor", "imu", "mac", "address", "serial"}
+_PERHAPS = {"id", "node", "tag", "name"}  # these also label activities and trials, which do not take turns
+_FILLERS = {"number", "no", "nr", "index", "type", "field", "header", "frame", "msg"}
 _MOST_DEVICES = 20
+_TRIED = 20  # columns
 _LEAST_CHANGES = 10
+_PACKETS, _IN_TURN = 0.05, 0.9  # shares of the rows at which the label changes
 _FAR_MORE, _LEAP = 5.0, 1.0  # times a device's own usual change of acceleration; m/s^2 or g
 
 
 def by_sensor(table: Table) -> list[Table]:
     """A table for each sensor, if a column says which one each row's x, y and z are of."""
     if any(column.axis and not column.words for column in table.columns):
-        for _, labels in _label_columns(table):
-            if {"accel", "gyro"} <= set(map(titled_sensor, set(labels))):
-                return [table.where([each == label for each in labels], label) for label in dict.fromkeys(labels)]
+        for index in _label_columns(table):
+            if {"accel", "gyro"} <= set(map(titled_sensor, table.glimpse(index))):
+                labels = table.cells(index)
+                return [
+                    table.where([each == label for each in labels], label)
+                    for label in dict.fromkeys(labels)
+                    if titled_sensor(label)
+                ]
     return [table]
 
 
 def one_device(table: Table, axes: list[int], wanted: str | None) -> Table | None:
     """The rows of the `wanted` device; None if no column names devices. `axes` are those of one of the sensors."""
-    for index, labels in _label_columns(table):
-        names = [name for name, count in Counter(labels).items() if count > 1 and name]
-        if not (wanted in names or _names_devices(table, index) or _parts_devices(table, axes, labels)):
+    head = table.head()
+    for index in _label_columns(table):
+        if not (wanted in table.glimpse(index) or _tells_devices(head, index, axes)):
             continue
-        if len(names) > 1 and not wanted:
+        labels = table.cells(index)
+        names = [name for name, count in Counter(labels).items() if count > 1 and name]
+        if not 1 < len(names) <= _MOST_DEVICES:
+            continue
+        if not wanted:
             raise InputError(
                 f"{table.source} holds the rows of {len(names)} devices, told apart by column {table.name(index)!r}: "
-                f"{', '.join(names)}. Choose one, as in --columns 'device={names[0]}'."
+                f"{', '.join(names)}. Choose one, as in --columns 'device={names[0]}'; or device={ALL} if it is one."
             )
-        if len(names) > 1 and wanted:
-            chosen = [wanted] if wanted in names else [name for name in names if wanted.lower() in name.lower()]
-            if len(chosen) != 1:
-                raise unknown_name(f"device in {table.source}", wanted, names)
-            return table.where([label == chosen[0] for label in labels], table.title)
+        chosen = [wanted] if wanted in names else [name for name in names if wanted.lower() in name.lower()]
+        if len(chosen) != 1:
+            raise unknown_name(f"device in {table.source}", wanted, names)
+        return table.where([label == chosen[0] for label in labels], table.title)
     return None
 
 
@@ -59,28 +70,27 @@ def warn_of_turns(source: str, accel: Array) -> None:
                 return
 
 
-def _label_columns(table: Table) -> Iterator[tuple[int, list[str]]]:
-    """Columns of a few different texts or whole numbers."""
+def _label_columns(table: Table) -> list[int]:
+    """Columns of a few different texts or whole numbers; the likeliest by name first."""
+    found = []
     for index, column in enumerate(table.columns):
-        seen = Counter(table.glimpse(index))
-        if 1 < len(seen) <= _MOST_DEVICES and not column.axis and not any(map(is_moment, seen)):
-            whole = all(label.isdecimal() or not is_number(label) for label in seen)
-            if whole and seen.most_common(2)[1][1] > 1 and len(set(labels := table.cells(index))) <= _MOST_DEVICES:
-                yield index, labels
+        seen = set(table.glimpse(index))
+        few = 1 < len(seen) <= _MOST_DEVICES and not column.axis
+        if few and all(label.isdecimal() or not (is_number(label) or is_moment(label)) for label in seen):
+            found.append(index)
+    return sorted(found, key=lambda index: _DEVICE.isdisjoint(table.columns[index].words))[:_TRIED]
 
 
-def _names_devices(table: Table, index: int) -> bool:
-    words = set(table.columns[index].words)
-    return bool(words & _DEVICE) and words <= _DEVICE | _FILLERS
-
-
-def _parts_devices(table: Table, axes: list[int], labels: list[str]) -> bool:
-    """Whether the readings leap wherever the label changes, and only there. An activity's label does not do that."""
-    codes = np.unique(labels, return_inverse=True)[1]
-    changes = np.diff(codes) != 0
-    if changes.sum() < _LEAST_CHANGES:
+def _tells_devices(table: Table, index: int, axes: list[int]) -> bool:
+    """By the column's name; or because the readings leap wherever the label changes, as they do not for an activity."""
+    labels = table.cells(index)
+    words, codes = set(table.columns[index].words) - _FILLERS, np.unique(labels, return_inverse=True)[1]
+    changes, named = np.diff(codes) != 0, bool(words) and words <= _DEVICE | _PERHAPS
+    if named and words & _DEVICE:
+        return True
+    if changes.sum() < max(_LEAST_CHANGES, 2 * len(set(labels))):
         return False
-    if changes.mean() > 0.5 and not any(map(is_number, set(labels))):
+    if changes.mean() > (_PACKETS if named else _IN_TURN) and (named or not any(map(is_number, set(labels)))):
         return True
     with suppress(InputError):
         values = table.numbers(axes)

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from ...units import quantity_of
-from .cells import COMMENTS, SEPARATORS, is_number, split, width
+from .cells import COMMENT, SEPARATORS, is_number, split, width
 from .columns import describe, split_unit
 
-_MARKER = re.compile(r"\s*(#+|//+|%+)\s*")
 _LABEL = re.compile(r"^[\w ]{1,20}:\s+")  # "columns: "
 _RATE = re.compile(r"(\d+(?:[.,]\d+)?)\s*hz", re.IGNORECASE)
 _QUALIFIER = re.compile(r"(un)?cal|raw|[\d.,e-]+\s*(hz|s)|[-=]+|", re.IGNORECASE)
@@ -31,8 +31,9 @@ class Header(NamedTuple):
 def read_header(lines: Sequence[str], separator: str, data: Sequence[str]) -> Header:
     """From the lines above the first row of `data`."""
     rows = [_row(line, separator, len(data)) for line in lines]
-    while len(rows) > 1 and lines[len(rows) - 1].lstrip().startswith(COMMENTS) and _is_remark(rows[-1], data):
-        rows.pop()
+    comments = takewhile(lambda k: COMMENT.match(lines[k]), reversed(range(len(rows))))
+    if fitting := [k for k in comments if width(data) <= len(rows[k]) <= len(data) + 1]:  # remarks may follow the names
+        rows = rows[: next((k for k in fitting if _has_axes_or_units(rows[k])), fitting[0]) + 1]
     units, rates = [], []
     while len(rows) > 1 and (all(map(_QUALIFIER.fullmatch, rows[-1])) or _is_unit_row(rows[-1], rows[-2])):
         row = rows.pop()
@@ -50,7 +51,7 @@ def read_header(lines: Sequence[str], separator: str, data: Sequence[str]) -> He
 
 def _row(line: str, separator: str, columns: int) -> list[str]:
     """A comment may part its names in another way than the numbers are."""
-    if not (marker := _MARKER.match(line)) or line[marker.end() : marker.end() + 1] == separator:
+    if not (marker := COMMENT.match(line)) or line[marker.end() : marker.end() + 1] == separator:
         return _cells(line, separator)
     text = line[marker.end() :]
     ways = [_cells(part, other) for other in (separator, *SEPARATORS) for part in (text, _LABEL.sub("", text))]
@@ -65,8 +66,8 @@ def _cells(line: str, separator: str) -> list[str]:
     return [name.strip() for name in re.findall(r"[^\s(\[]+(?:\s{0,3}(?:\[[^\]]{0,40}\]|\([^)]{0,40}\)))?\S*", line)]
 
 
-def _is_remark(row: list[str], data: Sequence[str]) -> bool:
-    return not width(data) <= len(row) <= len(data) + 1
+def _has_axes_or_units(row: list[str]) -> bool:
+    return sum(bool(describe(cell).axis or quantity_of(cell)) for cell in row) > 2
 
 
 def _is_title(row: list[str], data: Sequence[str]) -> bool:

@@ -13,7 +13,7 @@ from .apple import from_apple, has_opposite_sign
 from .choice import choose_accel, choose_gyro
 from .columns import titled_sensor
 from .containers import Member, members
-from .devices import by_sensor, one_device, warn_of_turns
+from .devices import ALL, by_sensor, one_device, warn_of_turns
 from .sensor_time import sensor_times
 from .triples import ROLES, Triple, triples
 
@@ -67,6 +67,8 @@ def _sensors(path: Path, held: Sequence[Member], columns: Mapping[str, str]) -> 
 
 def _of_device(found: list[Triple], wanted: str | None, path: Path) -> list[Triple]:
     """A device is named in its rows, or in the names of its columns or its files."""
+    if wanted == ALL:
+        return found
     first = {triple.table: triple.indices for triple in reversed(found)}
     parts = {table: part for table, axes in first.items() if (part := one_device(table, axes, wanted))}
     if parts or not wanted:

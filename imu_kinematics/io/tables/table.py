@@ -13,12 +13,13 @@ import numpy as np
 from ...data import Array
 from ...errors import InputError, unknown_name
 from ...limits import check_limit
-from .cells import COMMENTS, find_separator, first_data_row, split, width
+from .cells import COMMENT, find_separator, first_data_row, split, width
 from .columns import describe, split_unit
 from .header import read_header
 
 _LONGEST_PREAMBLE = 200  # lines
-_GLIMPSE = 200  # rows from which a column's kind is judged
+_GLIMPSE = 100  # rows from which a column's kind is judged
+_HEAD_ROWS, _HEAD_CELLS = 2000, 100_000
 _FILLER = ' \t,;"'
 _UNKNOWN = ("", "null", "none", "na")
 
@@ -31,7 +32,7 @@ class Table:
         self.source, self.title, self._lines = source, title, text.split("\n")
         check_limit("characters in a line", max(map(len, self._lines)), source)
         filled = [number for number, line in enumerate(self._lines) if line.strip(_FILLER)]
-        top = [self._lines[number] for number in filled[: _LONGEST_PREAMBLE + _GLIMPSE]]
+        top = [self._lines[number] for number in filled[: _LONGEST_PREAMBLE + 1]]
         try:
             self._separator = find_separator(top)
             rows = [split(line, self._separator) for line in top]
@@ -44,7 +45,7 @@ class Table:
         self.preamble, self.columns = "\n".join(top[:start]), list(map(describe, self.names, self.units))
         self._width = width(self.names) or width(rows[start])
         self._marks: dict[str, int] = {}  # a line with each decimal mark
-        self._keep([number for number in filled[start:] if not self._lines[number].startswith(COMMENTS)])
+        self._keep([number for number in filled[start:] if not COMMENT.match(self._lines[number])])
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -55,6 +56,10 @@ class Table:
         part.title = title
         part._keep(list(compress(self._rows, wanted)))
         return part
+
+    def head(self) -> "Table":
+        """The first rows: enough to judge a column by, and few enough to do so for every one."""
+        return self.where([True] * max(_GLIMPSE // 2, min(_HEAD_ROWS, _HEAD_CELLS // len(self.names))), self.title)
 
     def name(self, index: int) -> str:
         return self.names[index] or str(index + 1)
