@@ -28,15 +28,16 @@ from .height_model import (
 )
 from .vertical import Steps
 
-_PLACES = 12
+_PLACES = 12  # `prune` compares hypotheses by their first six states, which are here height, velocity and the errors
 _FRESH = 64  # flags a hypothesis that this step has made
 _OFFER = 0.1  # s between offers to stop or set off; more would fill the bank with one guess at many times
-_STOPS = 0.5  # a second, and as many starts
+_STOPS, _STARTS = 1.0, 0.5  # a second, of a bar that moves and of one at rest
 _UNEXPLAINED = 4.0  # chi-squared of a velocity, beyond which a stop needs a knock
-_KNOCKED = 0.02  # the odds of a knock that nothing speaks for; more would take a slow grind for a rest
-_JOLT_TAIL, _LANDING = 10.0, 1.0  # standard deviations that a jolt may hide; m/s of a fall that is likely to end in one
+_KNOCKED = 0.01  # the odds of a knock that nothing speaks for; more would take a slow grind for a rest
+_JOLT_TAIL, _LANDING = 5.0, 1.0  # standard deviations that a jolt may hide; m/s of a fall that is likely to end in one
 _RETURNS, _ELSEWHERE = 3.0, 0.6  # the odds that a turning point is a return; and m over which any other may lie
 _LEAST_STROKE = 0.15  # m between turning points
+_MARGIN, _SURE = 0.04, 0.5  # m and standard deviations from both turning points that make a height midway
 
 
 def new_lift_bank() -> Bank:
@@ -49,28 +50,52 @@ def new_lift_bank() -> Bank:
 
 
 @kernel
-def _offer_rest(bank: Bank, k: int, odds: float, creep: float, jolt: float) -> None:
+def _above(bank: Bank, k: int, a: int, b: int) -> tuple[float, float]:
+    """How far one height lies above another, and the variance of that."""
+    covariance = bank.covariance[k]
+    return bank.mean[k, a] - bank.mean[k, b], covariance[a, a] + covariance[b, b] - 2.0 * covariance[a, b]
+
+
+@kernel
+def _stops_midway(bank: Bank, k: int, doubt: float) -> bool:
+    """Whether the bar, if its velocity is zero after all, lies between the last bottom and top.
+
+    There a steady speed is a grind, not a rest. `doubt` is the variance of the velocity that is being taken for zero.
+    """
+    for upper, lower in ((TOP, HEIGHT), (HEIGHT, BOTTOM)):
+        way, variance = _above(bank, k, upper, lower)
+        shared = bank.covariance[k, upper, VELOCITY] - bank.covariance[k, lower, VELOCITY]
+        way -= shared / doubt * bank.mean[k, VELOCITY]
+        if way < _MARGIN + _SURE * math.sqrt(abs(variance - shared**2 / doubt)):
+            return False
+    return True
+
+
+@kernel
+def _offer_rest(bank: Bank, k: int, waited: float, creep: float, jolt: float) -> None:
     """A moving bar may stop, and one at rest set off."""
-    other, velocity = (bank.decision[k] ^ REST) | _FRESH, bank.mean[k, VELOCITY]
-    if not other & REST:
-        split(bank, k, odds, other)
-    elif velocity**2 < _UNEXPLAINED * (bank.covariance[k, VELOCITY, VELOCITY] + creep):
-        split(bank, k, odds, other | STOP)
-    else:
-        signs = math.exp(-0.5 * velocity**2 / (_JOLT_TAIL**2 * jolt)) + (min(velocity, 0.0) / _LANDING) ** 2
-        split(bank, k, odds * min(_KNOCKED + signs, 1.0), other | STOP | KNOCK)
+    other, odds = (bank.decision[k] ^ REST) | _FRESH, waited * (_STARTS if bank.decision[k] & REST else _STOPS)
+    if other & REST:
+        velocity, doubt = bank.mean[k, VELOCITY], bank.covariance[k, VELOCITY, VELOCITY] + creep
+        other |= STOP
+        if velocity**2 > _UNEXPLAINED * doubt:
+            signs = math.exp(-0.5 * velocity**2 / (_JOLT_TAIL**2 * jolt)) + (min(velocity, 0.0) / _LANDING) ** 2
+            other, odds, doubt = other | KNOCK, odds * min(_KNOCKED + signs, 1.0), doubt + velocity**2
+        if _stops_midway(bank, k, doubt):
+            return
+    split(bank, k, odds, other)
 
 
 @kernel
 def _offer_return(bank: Bank, k: int) -> None:
     """If the bar turns round or stops after a stroke, it may be where the last stroke that way ended."""
-    x, covariance, decision = bank.mean[k], bank.covariance[k], bank.decision[k]
+    x, decision = bank.mean[k], bank.decision[k]
     travel = x[HEIGHT] - x[BOTTOM if decision & RISING else TOP]
     if abs(travel) > _LEAST_STROKE and (decision & REST or travel * x[VELOCITY] <= 0.0):
         level = TOP if travel > 0.0 else BOTTOM
-        spread = covariance[HEIGHT, HEIGHT] + covariance[level, level] - 2.0 * covariance[HEIGHT, level]
+        miss, spread = _above(bank, k, HEIGHT, level)
         spread += REPEATABILITY**2
-        density = math.exp(-0.5 * (x[HEIGHT] - x[level]) ** 2 / spread) / math.sqrt(2.0 * math.pi * spread)
+        density = math.exp(-0.5 * miss**2 / spread) / math.sqrt(2.0 * math.pi * spread)
         bank.decision[k] = (decision & ~RISING) | TURN | (0 if travel > 0.0 else RISING)
         bank.weight[k] /= 1.0 + _RETURNS
         split(bank, k, _RETURNS * _ELSEWHERE * density, bank.decision[k] | RETURN)
@@ -100,7 +125,7 @@ def advance(bank: Bank, clock: Struct, steps: Steps, live: Array) -> None:
         if clock.waited >= _OFFER:
             for k in range(_PLACES):
                 if bank.weight[k] > 0.0 and not bank.decision[k] & _FRESH:
-                    _offer_rest(bank, k, _STOPS * clock.waited, creep, steps.jolt[step])
+                    _offer_rest(bank, k, clock.waited, creep, steps.jolt[step])
             clock.waited = 0.0
         for k in range(_PLACES):
             if bank.weight[k] > 0.0 and not bank.decision[k] & TURN:

@@ -8,7 +8,7 @@ from ..jit import kernel
 from ..structs import Struct, struct
 
 BRIDGED = 0.3  # s; over a longer gap, the samples on either side say nothing
-_NOISE = 0.005  # m/s^2/sqrt(Hz)
+_NOISE = 0.01  # m/s^2/sqrt(Hz)
 _SHOCK = 0.1  # share of the change between two samples that sampling may have got wrong
 _ALIASED, _SPARSE = 0.35, 0.08  # share of a second difference likewise, where samples are so many s apart or more
 _SWING = 0.02  # m/sqrt(Hz): from the squared rate of turn to the noise that errors of tilt and timing then make

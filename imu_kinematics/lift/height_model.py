@@ -15,7 +15,9 @@ from ..jit import kernel
 from .vertical import Steps
 
 HEIGHT, VELOCITY, GAIN, BIAS = range(4)  # the accelerometer's gain error, and its bias along each of three axes
-TOP, BOTTOM, CENTRE, STATES = range(6, 10)  # the heights of the last turning points, and the middle of the movement
+TOP, BOTTOM, CENTRE, STATES = range(
+    6, 10
+)  # the heights of the last turning points or rests, and the middle of the movement
 
 # A decision's flags. RISING: the last turning point was a bottom. TURN: this step is one. RETURN: it is as high as the
 # last of its kind. STOP: a rest begins. KNOCK: the velocity has jumped unseen, as when a bar lands between two samples.
@@ -23,8 +25,8 @@ REST, RISING, TURN, RETURN, STOP, KNOCK = 1, 2, 4, 8, 16, 32
 
 GAIN_ERROR, _BIAS_ERROR = 0.015, 0.12  # share and m/s^2, at the start
 REPEATABILITY = 0.02  # m, of the height at which the bar turns round
-_SPEED, _SPEED_TIME = 0.5, 0.3  # m/s of a moving bar; and s in which its velocity, or its creep, is another one
-_STEADY_TIME = 1.0  # s for which a moving bar may keep one velocity, and so look as if it rested
+_SPEED, _SPEED_TIME = 0.7, 0.3  # m/s of a moving bar; and s in which its velocity, or its creep, is another one
+_STEADY_TIME = 0.6  # s for which a moving bar may keep one velocity, and so look as if it rested
 _REACH, _REACH_TIME = 0.25, 1.5  # m from the centre; and s likewise
 _WANDER = 0.08  # m per root second, of the centre
 _KNOCK_TIME = 0.5  # s for which a knock may have gone unnoticed
@@ -61,7 +63,7 @@ def predict(belief: Belief, tape: Tape, steps: Steps, k: int) -> None:
 
 @kernel
 def _turn_round(belief: Belief, tape: Tape, level: int, returned: bool) -> None:
-    """Compare the height with that of the last such turn if the bar has returned there, and keep it for the next."""
+    """Compare the height with the last such turn's if the bar has returned there, and keep it for the next."""
     if returned:
         belief.h[HEIGHT], belief.h[level] = 1.0, -1.0
         observe(belief, tape, 0.0, REPEATABILITY**2)
@@ -72,11 +74,14 @@ def _turn_round(belief: Belief, tape: Tape, level: int, returned: bool) -> None:
 
 @kernel
 def correct(belief: Belief, tape: Tape, decision: int, dt: float, creep: float) -> float:
-    """Take in a decision and the priors; returns the logarithm of the priors' likelihood, but for a constant."""
+    """Take in a decision and the priors; returns the logarithm of the priors' likelihood, but for a constant.
+
+    A stop is one whole zero-velocity update. Any other step takes its share of one, tight at rest and loose in motion.
+    """
     if decision & KNOCK:
         belief.covariance[VELOCITY, VELOCITY] += belief.mean[VELOCITY] ** 2
         belief.covariance[HEIGHT, HEIGHT] += (_KNOCK_TIME * belief.mean[VELOCITY]) ** 2
-    if decision & TURN:
+    if decision & (TURN | REST):
         _turn_round(belief, tape, BOTTOM if decision & RISING else TOP, decision & RETURN != 0)
     variance = creep if decision & REST else _SPEED**2
     share, worth = (1.0, 1.0) if decision & STOP else (dt / _SPEED_TIME, dt / _STEADY_TIME)

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from ..data import Array
 from ..repetitions.sets import NEIGHBOURS, evidence, group
 from .rises import Rise
@@ -15,6 +13,7 @@ _LEVEL = (0.04, 0.25)  # m, of the bottom or the top, whichever differs less
 _POSTURE = (0.1, 0.6)  # rad, of the sensor's tilt halfway up
 _SWEEP = (0.07, 0.35)  # rad, of its change of tilt from bottom to top
 _TURNED = (0.12, 0.6)  # rad, of all its turning
+_DRIFT, _DRIFT_ODDS = 0.6, 3.0  # a rise whose deviation is this share of its range is drift, by these log odds
 _ARM = 0.5  # m; a path that curves more tightly than this may be a hand swinging about an elbow or a shoulder
 _CONVINCING = 3  # repetitions that make a set whatever their path, as in curls
 NEAR = 15.0  # s before and after a set in which the lifter is getting ready, or leaving
@@ -26,15 +25,16 @@ def _angle(a: Array, b: Array) -> float:
 
 def resemblance(a: Rise, b: Rise) -> float:
     """The log odds that two rises are of one set. Speed plays no part, so that a last slow repetition counts."""
-    doubt = np.nan_to_num(math.hypot(a.range_stddev / a.range, b.range_stddev / b.range))
+    doubts = [0.0 if math.isnan(rise.range_stddev) else rise.range_stddev / rise.range for rise in (a, b)]
     level = min(abs(a.bottom - b.bottom), abs(a.bottom + a.range - b.bottom - b.range))
     posture = 0.5 * (_angle(a.up[0], b.up[0]) + _angle(a.up[1], b.up[1]))
     return (
-        evidence(math.log(a.range / b.range), min(math.hypot(_RANGE[0], doubt), _RANGE[1]), _RANGE[1])
+        evidence(math.log(a.range / b.range), min(math.hypot(_RANGE[0], *doubts), _RANGE[1]), _RANGE[1])
         + evidence(level, *_LEVEL, tails=1.0)  # a landing may hide some of the way down
         + evidence(posture, *_POSTURE, tails=1.0)  # a sleeve may spin
         + evidence(_angle(*a.up) - _angle(*b.up), *_SWEEP)
         + evidence(a.turned - b.turned, *_TURNED)
+        - _DRIFT_ODDS * min(max(doubts) / _DRIFT, 1.0) ** 2
     )
 
 

@@ -149,7 +149,8 @@ def test_tilt_is_as_good_in_bursts_and_the_same_however_the_stream_is_cut():
 
 def test_a_bars_motion_carries_its_samples_stamps():
     estimator, given = LiftEstimator(), nodding(EVEN, stalling(EVEN))
-    whole = estimator.run(given)[0]
+    whole = estimator.run(given).motion
     estimator.reset()
-    np.testing.assert_array_equal(estimator._estimate(given)[0][0].time, whole.time)
+    live = filter(None, map(estimator.update, given.time, given.accel, given.gyro))
+    np.testing.assert_array_equal([result.motion.time[0] for result in live], whole.time)
     assert len(whole.time) > 500 and np.isin(whole.time, given.time).all()
