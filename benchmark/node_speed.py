@@ -1,98 +1,133 @@
-"""estimator_node at 1 kHz with TF at 50 Hz, against an empty relay on rclpy's default executor."""
+"""estimator_node with twelve joints at 1 kHz and TF at 50 Hz, against an empty relay on rclpy's default executor.
+
+Both get the same samples at the same time. A turn is all that a node's main thread does for one sample: waking, taking
+the message, the callback, and any timer since the last. It is counted in CPU time, which other programs disturb least.
+"""
 
 import os
 import subprocess
 import sys
 import time
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.executors import ExternalShutdownException
 from sensor_msgs.msg import Imu, JointState
 from tf2_msgs.msg import TFMessage
 
 from imu_kinematics import Estimator
+from imu_kinematics.model.resources import share_folder
 from imu_kinematics.ros import qos
-from imu_kinematics.ros.messages import imu_message
+from imu_kinematics.ros.messages import imu_message, time_of
 from imu_kinematics.ros.processes import isolate, ros_arguments
 from imu_kinematics.simulation.simulate import simulate
 
 RATE, WARM_UP = 1000, 1000
+CONFIG = share_folder("config") / "hoap3_legs.yaml"
 
 
-def relay() -> None:
-    rclpy.init()
-    node = rclpy.create_node("relay")
-    publisher = node.create_publisher(JointState, "estimated/joint_states", qos.outgoing())
-    node.create_subscription(
-        Imu, "imu/data_raw", lambda m: publisher.publish(JointState(header=m.header)), qos.incoming()
-    )
-    rclpy.spin(node)
+def serve(name: str, output: str) -> None:
+    """Be one of the two nodes. At the end, save the thread's and the process's CPU time after each callback."""
+    clocks: list[float] = []
+
+    def timed(callback):
+        def call(*arguments) -> None:
+            callback(*arguments)
+            clocks.extend((time.thread_time(), time.process_time()))
+
+        return call
+
+    if name == "relay":
+        rclpy.init()
+        node = rclpy.create_node(name)
+        publisher = node.create_publisher(JointState, "estimated/joint_states", qos.outgoing())
+        answer = timed(lambda sample: publisher.publish(JointState(header=sample.header)))
+        node.create_subscription(Imu, "/imu/data_raw", lambda sample: answer(sample), qos.incoming())
+        with suppress(ExternalShutdownException):
+            rclpy.spin(node)
+    else:
+        from imu_kinematics.ros import estimator_node, main
+
+        estimator_node.NODE.on_imu = timed(estimator_node.NODE.on_imu)
+        main.main("estimator_node")
+    np.save(output, np.reshape(clocks, (-1, 2)))
 
 
-def cpu_seconds(pid: int) -> float:
-    return sum(map(int, Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13])) / os.sysconf(
-        "SC_CLK_TCK"
-    )
+class Served:
+    """A node's process, and when its answers arrived in this process's DDS reader, by DDS's own stamps."""
+
+    def __init__(self, name: str, driver, folder: str) -> None:
+        self._output, self.arrived = Path(folder, f"{name}.npy"), {}
+        self._answers = driver.create_subscription(JointState, f"/{name}/estimated/joint_states", print, qos.outgoing())
+        arguments = [*ros_arguments(f"/{name}", {"config": str(CONFIG)}), "-r", "imu/data_raw:=/imu/data_raw"]
+        self._process = subprocess.Popen(
+            [sys.executable, __file__, name, self._output, *arguments, "--log-level", "error"]
+        )
+
+    def collect(self) -> None:
+        while taken := self._answers.handle.take_message(JointState, False):
+            self.arrived[round(time_of(taken[0]) * RATE)] = 1e-9 * taken[1]["received_timestamp"]
+
+    def end(self) -> None:
+        self._process.terminate()
+        self._process.wait()
+
+    def times(self, sent: list[float]) -> dict[str, float]:
+        turns, cpu = np.diff(np.load(self._output)[WARM_UP:], axis=0).T
+        latency = [self.arrived[k] - sent[k] for k in range(WARM_UP, len(sent)) if k in self.arrived]
+        names = ("CPU per message", "median latency", "median turn", "99.9th percentile of turns", "longest turn")
+        return dict(zip(names, (cpu.mean(), np.median(latency), *np.percentile(turns, [50, 99.9, 100])), strict=True))
 
 
-def measure(name: str, command: list[str], messages: list[Imu]) -> tuple[float, float, float, int]:
-    """CPU per message, the median and 99th percentile of the latency, all in s, and how many messages were lost.
-
-    Latency runs from before publishing to the answer's arrival in this process's DDS reader, by DDS's own stamp.
-    """
-    node, executor = rclpy.create_node("driver", namespace=name), SingleThreadedExecutor()
-    executor.add_node(node)
-    publisher, sent, arrived = node.create_publisher(Imu, "imu/data_raw", qos.outgoing()), [], {}
-    answers = node.create_subscription(JointState, "estimated/joint_states", print, qos.outgoing())
-    transforms = node.create_subscription(TFMessage, "/tf", print, 1, raw=True)
-
-    def collect() -> None:
-        while taken := answers.handle.take_message(JointState, False):
-            stamp = taken[0].header.stamp
-            arrived[round((stamp.sec + 1e-9 * stamp.nanosec) * RATE)] = 1e-9 * taken[1]["received_timestamp"]
-
-    process = subprocess.Popen([*command, *ros_arguments(f"/{name}", {})], stderr=subprocess.DEVNULL)
-    try:
-        deadline = time.monotonic() + 240
-        while not publisher.get_subscription_count() and time.monotonic() < deadline:
-            time.sleep(0.1)
-        time.sleep(3.5)
-        start = time.monotonic()
-        for k, message in enumerate(messages):
-            time.sleep(max(start + k / RATE - time.monotonic(), 0.0))
-            if k == WARM_UP:
-                cpu = cpu_seconds(process.pid)
+def play(driver, nodes: list[Served], messages: list[Imu]) -> list[float]:
+    """When each message was sent."""
+    publisher, sent = driver.create_publisher(Imu, "/imu/data_raw", qos.outgoing()), []
+    deadline = time.monotonic() + 240
+    while publisher.get_subscription_count() < len(nodes) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    start = time.monotonic() + 3.5
+    for k, message in enumerate([*messages, *[None] * RATE]):  # and a second for the last answers
+        time.sleep(max(start + k / RATE - time.monotonic(), 0.0))
+        if message:
             sent.append(time.time())
             publisher.publish(message)
-            collect()
-        time.sleep(1.0)
-        cpu = cpu_seconds(process.pid) - cpu
-        collect()
-    finally:
-        process.terminate()
-        process.wait()
-        node.destroy_subscription(transforms)
-        node.destroy_node()
-    latency = [arrived[k] - sent[k] for k in range(WARM_UP, len(sent)) if k in arrived]
-    return cpu / (len(sent) - WARM_UP), *np.percentile(latency, [50, 99]), len(sent) - len(arrived)
+        for node in nodes:
+            node.collect()
+    return sent
 
 
-def main(seconds: float = 60.0) -> None:
+def measure(driver, movement: str, seconds: float) -> None:
+    samples = simulate(Estimator.from_config(CONFIG).body, movement=movement, duration=seconds + 1.0, rate=RATE)[0]
+    messages = list(map(imu_message, samples.time, samples.accel.tolist(), samples.gyro.tolist()))
+    with TemporaryDirectory() as folder:
+        with ExitStack() as stack:
+            nodes = [Served(name, driver, folder) for name in ("relay", "estimator")]
+            for node in nodes:
+                stack.callback(node.end)
+            sent = play(driver, nodes, messages)
+        theirs, ours = (node.times(sent) for node in nodes)
+    targets = {"CPU per message": " (target 1.0)", "99.9th percentile of turns": " (target 5)"}
+    for what, value in ours.items():
+        baseline = "median turn" if "turn" in what else what
+        times = f"{1e6 * value:.0f} and {1e6 * theirs[baseline]:.0f} us"
+        print(
+            f"{movement}: {what} / relay's {baseline}: {value / theirs[baseline]:.2f}{targets.get(what, '')}; {times}"
+        )
+    print(f"{movement}: messages lost: {len(sent) - len(nodes[1].arrived)} of {len(sent)} (target 0)")
+
+
+def main(seconds: float = 30.0) -> None:
     isolate()
     rclpy.init(args=[])
-    samples = simulate(Estimator().body, duration=seconds + 1.0, rate=RATE)[0]
-    messages = [
-        imu_message(*row) for row in zip(samples.time, samples.accel.tolist(), samples.gyro.tolist(), strict=True)
-    ]
-    theirs = measure("relay", [sys.executable, __file__, "relay"], messages[: len(messages) // 3])
-    ours = measure("estimator", [sys.executable, "-m", "imu_kinematics.ros.main", "estimator_node"], messages)
-    for k, (what, target) in enumerate((("CPU per message", 1.0), ("median latency", 1.5), ("99th percentile", 3.0))):
-        times = f"{1e6 * ours[k]:.0f} and {1e6 * theirs[k]:.0f} us"
-        print(f"{what} / relay: {ours[k] / theirs[k]:.2f} (target {target}); {times}")
-    print(f"messages lost: {ours[3]} of {len(messages)} (target 0)")
+    for movement in ("dance", "squat"):  # squats end in returns, which are learnt from
+        driver = rclpy.create_node(f"driver_{os.getpid()}")
+        driver.create_subscription(TFMessage, "/tf", print, 1, raw=True)  # TF is only published to a subscriber
+        measure(driver, movement, seconds)
+        driver.destroy_node()
 
 
 if __name__ == "__main__":
-    relay() if sys.argv[1:2] == ["relay"] else main(*map(float, sys.argv[1:]))
+    serve(*sys.argv[1:3]) if sys.argv[1:2] in (["relay"], ["estimator"]) else main(*map(float, sys.argv[1:]))

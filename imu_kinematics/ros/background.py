@@ -5,11 +5,10 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from builtin_interfaces.msg import Time
-from sensor_msgs.msg import Imu
 
 from ..data import State
 from ..joints.estimator import Estimator
-from .messages import imu_sample
+from .wire import Sample
 
 _BACKLOG = 20_000  # samples; with more waiting, the subscription waits too
 
@@ -23,7 +22,7 @@ class Background:
         self._jobs: deque[Future[list[State]]] = deque()
         self._stamps: deque[Time] = deque()
 
-    def submit(self, sample: Imu) -> None:
+    def submit(self, sample: Sample) -> None:
         self._jobs.append(self._thread.submit(self._feed, sample))
         if len(self._jobs) > _BACKLOG:
             self._hand_over(self._jobs.popleft().result())
@@ -39,11 +38,11 @@ class Background:
             self._hand_over(self._jobs.popleft().result())
         self._hand_over(self._estimator.flush())
 
-    def _feed(self, sample: Imu) -> list[State]:
+    def _feed(self, sample: Sample) -> list[State]:
         before = self._used()
-        states = self._estimator.feed(*imu_sample(sample))
+        states = self._estimator.feed(sample.time, sample.accel, sample.gyro)
         if self._used() > before:
-            self._stamps.append(sample.header.stamp)
+            self._stamps.append(sample.stamp)
         return states
 
     def _used(self) -> int:

@@ -15,10 +15,11 @@ from ..joints.parameters import ESTIMATOR_PARAMETERS, with_preset
 from .background import Background
 from .declarations import ESTIMATOR_NODE, awaits_description
 from .joints import JointPublisher
-from .messages import imu_sample, static_transforms, time_of
+from .messages import static_transforms, time_of
 from .start import HISTORY, Blueprint, Encoders
 from .status import SILENCE, Status
 from .stream import StreamNode
+from .wire import Sample, read_imu
 
 _DELIVERY = 0.02  # s between looks at what a late method has finished
 _RETRY = 0.05  # s between looks at whether all that the start needs has come
@@ -37,7 +38,7 @@ class EstimatorNode(StreamNode):
         self._out = JointPublisher(self)
         self._estimator: Estimator | None = None
         self._background: Background | None = None
-        self._held: deque[Imu] = deque(maxlen=HISTORY)
+        self._held: deque[Sample] = deque(maxlen=HISTORY)
         self._held_since, self._lack, self._refusal = 0.0, "", ""
         self._started = False
         self._try_to_start()
@@ -46,14 +47,17 @@ class EstimatorNode(StreamNode):
         self._subscribe(awaited)
         self.every(_RETRY, self.guarded(self._try_to_start))
 
-    def on_imu(self, sample: Imu) -> None:
+    def on_imu(self, data: bytes) -> None:
+        self._take(read_imu(data))
+
+    def _take(self, sample: Sample) -> None:
         if not self._started:
             self._held_since = self._held_since if self._held else time.monotonic()
             self._held.append(sample)
         elif self._background:
             self._background.submit(sample)
-        elif self._estimator and (state := self._estimator.update(*imu_sample(sample))):
-            self._out.publish(sample.header.stamp, state)
+        elif self._estimator and (state := self._estimator.update(sample.time, sample.accel, sample.gyro)):
+            self._out.publish(sample.stamp, state)
 
     def flush(self) -> None:
         if self._background:
@@ -85,7 +89,7 @@ class EstimatorNode(StreamNode):
             self.listen_latched(TFMessage, "/tf_static", self._on_static)
         if self._encoders:
             self.listen(JointState, topics.REFERENCE, self._on_encoders, watched=False)
-        self.listen_to_imu()
+        self.listen(Imu, topics.IMU, self.on_imu, raw=True)
 
     def _on_static(self, message: Any) -> None:
         self._blueprint.add_static(static_transforms(message))
@@ -101,10 +105,10 @@ class EstimatorNode(StreamNode):
             self._out.start(estimator.body)
             self._started = True
             while self._held:
-                self.on_imu(self._held.popleft())
+                self._take(self._held.popleft())
 
     def _build(self) -> Estimator | None:
-        estimator = self._estimator = self._blueprint.build(self._held[-1].header.frame_id if self._held else None)
+        estimator = self._estimator = self._blueprint.build(self._held[-1].frame_id if self._held else None)
         self._lack = self._blueprint.lack
         if estimator:
             self._out.describe(estimator.body)
@@ -123,9 +127,9 @@ class EstimatorNode(StreamNode):
         self._lack = f"No start pose yet: {topic} has given no position of {missing}." if missing and self._held else ""
         if missing or not self._held:
             return False
-        for _ in range(encoders.first_covered([time_of(sample) for sample in self._held], names)):
+        for _ in range(encoders.first_covered([sample.time for sample in self._held], names)):
             self._held.popleft()
-        t = time_of(self._held[0])
+        t = self._held[0].time
         if not encoders.reach(t, names) and time.monotonic() < self._held_since + _UNDER_WAY:
             return False
         try:

@@ -17,6 +17,7 @@ from .kinetics import KineticsPublisher
 from .messages import output_stamp
 from .repetitions import FigurePublisher, TextPublisher
 from .stream import StreamNode
+from .wire import joint_state_stencil
 
 if TYPE_CHECKING:
     from .tf import TfPublisher
@@ -52,7 +53,8 @@ class JointPublisher:
         if self._kinetics:
             self._kinetics.follow(body)  # may refuse it
         self._description.publish(String(data=body.description))
-        self._joints_message, self._stddev_message = (JointState(name=list(body.names)) for _ in range(2))
+        self._names, self._stddev_stencil = body.names, joint_state_stencil(body.names, 1)
+        self._joints_stencil = joint_state_stencil(body.names, 3 if self._kinetics else 2)
         self._text_height = body.subject.height + 0.2 if body.subject else _TEXT_HEIGHT
 
     def start(self, body: Body) -> None:
@@ -63,14 +65,11 @@ class JointPublisher:
                 publisher.follow(body)
 
     def publish(self, sample_stamp: Time, state: State) -> None:
-        joints, stamp = self._joints_message, output_stamp(sample_stamp, state.time)
-        joints.header.stamp, joints.position, joints.velocity = stamp, state.position.tolist(), state.velocity.tolist()
-        if self._kinetics:
-            joints.effort = self._kinetics.publish(stamp, state)
-        self._joints.publish(joints)
+        stamp = self._stamp = output_stamp(sample_stamp, state.time)
+        efforts = [self._kinetics.publish(stamp, state)] if self._kinetics else []
+        self._joints.publish(self._joints_stencil.fill(stamp, state.position, state.velocity, *efforts))
         if self._stddev.get_subscription_count():
-            self._stddev_message.header.stamp, self._stddev_message.position = stamp, state.stddev.tolist()
-            self._stddev.publish(self._stddev_message)
+            self._stddev.publish(self._stddev_stencil.fill(stamp, state.stddev))
         if self._tf:
             self._tf.publish(state.time, stamp, state.position)
         if done := self._counter.update(state.time, state.position, state.stddev):
@@ -83,9 +82,8 @@ class JointPublisher:
         self._counter = RepetitionCounter()
 
     def _announce(self, done: Repetition) -> None:
-        joints, text = self._joints_message, done.describe()
-        self._repetitions.publish(self._counter.columns(tuple(joints.name)), done.row(), text)
-        self._text.publish(joints.header.stamp, text, self._text_height)
+        self._repetitions.publish(self._counter.columns(self._names), done.row(), done.describe())
+        self._text.publish(self._stamp, done.describe(), self._text_height)
 
 
 def _tf_publisher(node: StreamNode) -> "TfPublisher | None":

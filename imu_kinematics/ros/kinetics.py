@@ -4,7 +4,7 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import WrenchStamped
 from rclpy.node import Node
 
-from ..data import State
+from ..data import Array, State
 from ..io import topics
 from ..kinetics.live import LiveKinetics
 from ..model.body import Body
@@ -21,11 +21,11 @@ class KineticsPublisher:
         self._kinetics = LiveKinetics(body)
         self._kinetics.loads(State(float("nan"), body.names, *[body.chain.start * 0.0] * 3))  # compiles
 
-    def publish(self, stamp: Time, state: State) -> list[float]:
+    def publish(self, stamp: Time, state: State) -> Array:
         """Publishes the reaction; returns the torques."""
         loads, force, moment = self._kinetics.loads(state), self._message.wrench.force, self._message.wrench.torque
         self._message.header.stamp = stamp
         force.x, force.y, force.z = loads.force[0].tolist()
         moment.x, moment.y, moment.z = loads.moment[0].tolist()
         self._publisher.publish(self._message)
-        return loads.torque[0].tolist()
+        return loads.torque[0]

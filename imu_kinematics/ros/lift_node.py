@@ -34,7 +34,7 @@ class LiftNode(StreamNode):
             FigurePublisher(self, topic) for topic in (topics.REPETITION, topics.WITHDRAWN, topics.SET)
         )
         self.adopt(self._estimator)
-        self.get_logger().info(f"Following the bar from {self.listen_to_imu()}.")
+        self.get_logger().info(f"Following the bar from {self.listen(Imu, topics.IMU, self.on_imu)}.")
 
     def on_imu(self, sample: Imu) -> None:
         if result := self._estimator.update(*imu_sample(sample)):

@@ -11,7 +11,7 @@ from ..model.published import StaticTransform
 
 Triple = tuple[float, float, float]
 
-_ABSENT = (math.nan, math.nan, math.nan)
+ABSENT = (math.nan, math.nan, math.nan)
 
 
 def time_of(message: Any) -> float:
@@ -35,8 +35,8 @@ def imu_sample(message: Imu) -> tuple[float, Triple, Triple]:
     a, w = message.linear_acceleration, message.angular_velocity
     return (
         time_of(message),
-        _ABSENT if message.linear_acceleration_covariance[0] == -1 else (a.x, a.y, a.z),
-        _ABSENT if message.angular_velocity_covariance[0] == -1 else (w.x, w.y, w.z),
+        ABSENT if message.linear_acceleration_covariance[0] == -1 else (a.x, a.y, a.z),
+        ABSENT if message.angular_velocity_covariance[0] == -1 else (w.x, w.y, w.z),
     )
 
 

@@ -1,5 +1,6 @@
 """What every node has: watched inputs, diagnostics, `~/ready`, `~/reset`, and a clean end."""
 
+import gc
 import time
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -60,7 +61,9 @@ class BaseNode(Node):
         # rclpy reads the callback's signature, and would hand a TimerInfo to a `guarded` one.
         self.create_timer(period, lambda: callback(), clock=self._wall_clock)
 
-    def listen(self, kind: Any, topic: str, callback: Callable[[Any], None], *, watched: bool = True) -> str:
+    def listen(
+        self, kind: Any, topic: str, callback: Callable[[Any], None], *, watched: bool = True, raw: bool = False
+    ) -> str:
         """Subscribe to a stream, which if `watched` is reported whenever it falls silent. Returns the resolved name."""
         name, now, serve = self.resolve_topic_name(topic), time.monotonic, self.guarded(callback)
         heard = self.diagnostics.heard if watched else {}
@@ -71,7 +74,7 @@ class BaseNode(Node):
 
         options = QoSOverridingOptions.with_default_policies()
         try:
-            self.create_subscription(kind, topic, receive, qos.incoming(), qos_overriding_options=options)
+            self.create_subscription(kind, topic, receive, qos.incoming(), qos_overriding_options=options, raw=raw)
         except (InvalidQosOverridesError, ParameterException, RuntimeError, TypeError, ValueError) as error:
             raise InputError(f"Cannot subscribe to {name}. Check its qos_overrides parameters: {error}") from None
         heard[name] = now()
@@ -117,6 +120,7 @@ class BaseNode(Node):
         """Say that the node is ready, and serve callbacks until `stop`."""
         executor = Executor()
         executor.add_node(self)
+        gc.freeze()  # a full collection would otherwise go through all that was imported, and hold samples up
         self._ready.publish(Bool(data=True))
         try:
             while not self._ended.done():

@@ -4,9 +4,6 @@ import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from sensor_msgs.msg import Imu
-
-from ..io import topics
 from ..parameters.declaration import Parameter
 from ..parameters.settings import Settings
 from ..signal.stream import Stream
@@ -20,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class StreamNode(BaseNode):
-    """A subclass gives `on_imu`, and calls `adopt` and `listen_to_imu`.
+    """A subclass calls `adopt` with its estimator, and listens to the IMU.
 
     Args:
         own: The node's parameters.
@@ -45,9 +42,6 @@ class StreamNode(BaseNode):
         self._stream: Stream | None = None
         self._output, self._pulse, self._flushed = output, Pulse(), False
 
-    def on_imu(self, sample: Imu) -> None:
-        raise NotImplementedError
-
     def flush(self) -> None:
         """Publish the results that wait for later samples. Called before a reset, and at the end."""
 
@@ -55,9 +49,6 @@ class StreamNode(BaseNode):
         """Prepare the estimator that the node resets and reports on."""
         self.compile(stream.compile)
         self._stream = stream
-
-    def listen_to_imu(self) -> str:
-        return self.listen(Imu, topics.IMU, self.on_imu)
 
     def pose_publisher(self, parent: str) -> "PosePublisher | None":
         """With `publish_tf`, if there is TF."""

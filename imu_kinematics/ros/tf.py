@@ -4,8 +4,10 @@ from collections import deque
 from collections.abc import Iterable
 from typing import Any
 
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
+from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 from ..data import Array
@@ -13,6 +15,7 @@ from ..model.body import Body
 from ..model.frames import Transform
 from . import qos
 from .declarations import Prefixes
+from .wire import tf_stencil
 
 
 class PosePublisher:
@@ -23,7 +26,7 @@ class PosePublisher:
         self._frame.header.frame_id = parent
         self._message = TFMessage(transforms=[self._frame])
 
-    def publish(self, stamp: Any, child: str, orientation: Any, height: float = 0.0) -> None:
+    def publish(self, stamp: Time, child: str, orientation: Any, height: float = 0.0) -> None:
         frame = self._frame
         frame.header.stamp, frame.child_frame_id = stamp, child
         frame.transform.rotation, frame.transform.translation.z = orientation, height
@@ -58,32 +61,21 @@ class TfPublisher:
         self._body, self._turns = body, body.contact == "point"
         self._tick: float | None = None
         ours, robot = self._prefixes
-        self._placed, anchor = body.anchored_transforms(body.chain.start)
-        self._frames, static = _frames(self._placed, ours), _frames(body.static_transforms(), ours)
-        joining = _frame(robot + anchor.parent, ours + anchor.child, anchor.translation, anchor.quaternion)
-        if self._turns:
-            self._placed.append(anchor)
-            self._frames.append(joining)
-        else:
-            static.insert(0, joining)
-        self._message = TFMessage(transforms=self._frames)
-        for frame in static:
-            frame.header.stamp = self._now().to_msg()  # which tells this message from a twin's
-        self._ours = {frame.child_frame_id for frame in (*static, *self._frames)}
-        self._sent.append(TFMessage(transforms=static))
+        moving, anchor = body.anchored_transforms(body.chain.start)
+        joining = anchor._replace(parent=robot + anchor.parent, child=ours + anchor.child)
+        moving, static = _prefixed(moving, ours), _prefixed(body.static_transforms(), ours)
+        (moving if self._turns else static).append(joining)
+        self._stencil = tf_stencil([(each.parent, each.child) for each in moving])
+        self._ours = {each.child for each in (*static, *moving)}
+        self._sent.append(_message(self._now().to_msg(), static))  # the stamp tells this message from a twin's
         self._static.publish(self._sent[-1])
 
-    def publish(self, t: float, stamp: Any, q: Array) -> None:
+    def publish(self, t: float, stamp: Time, q: Array) -> None:
         tick = (t * self._rate + 1e-3) // 1  # the offset keeps round stamps off the boundary
-        if tick == self._tick or not self._moving.get_subscription_count():
-            return
-        self._tick = tick
-        before, self._placed = self._placed, self._transforms(q)
-        for frame, transform, last in zip(self._frames, self._placed, before, strict=True):
-            frame.header.stamp = stamp
-            if transform is not last:  # the joints that are held give the same object every time
-                _place(frame, transform.translation.tolist(), transform.quaternion.tolist())
-        self._moving.publish(self._message)
+        if tick != self._tick and self._moving.get_subscription_count():
+            self._tick = tick
+            poses = [part for each in self._transforms(q) for part in (each.translation, each.quaternion)]
+            self._moving.publish(self._stencil.fill(stamp, *poses))
 
     def _on_static(self, message: TFMessage) -> None:
         if message not in self._sent:
@@ -96,18 +88,16 @@ class TfPublisher:
         return [*transforms, anchor]
 
 
-def _frames(transforms: Iterable[Transform], prefix: str) -> list[TransformStamped]:
-    return [_frame(prefix + each.parent, prefix + each.child, each.translation, each.quaternion) for each in transforms]
+def _prefixed(transforms: Iterable[Transform], prefix: str) -> list[Transform]:
+    return [each._replace(parent=prefix + each.parent, child=prefix + each.child) for each in transforms]
 
 
-def _frame(parent: str, child: str, translation: Iterable[float], quaternion: Iterable[float]) -> TransformStamped:
-    frame = TransformStamped(child_frame_id=child)
-    frame.header.frame_id = parent
-    _place(frame, translation, quaternion)
-    return frame
-
-
-def _place(frame: TransformStamped, translation: Iterable[float], quaternion: Iterable[float]) -> None:
-    position, rotation = frame.transform.translation, frame.transform.rotation
-    position.x, position.y, position.z = map(float, translation)
-    rotation.x, rotation.y, rotation.z, rotation.w = map(float, quaternion)
+def _message(stamp: Time, transforms: Iterable[Transform]) -> TFMessage:
+    message = TFMessage()
+    for parent, child, translation, quaternion in transforms:
+        frame = TransformStamped(header=Header(stamp=stamp, frame_id=parent), child_frame_id=child)
+        position, rotation = frame.transform.translation, frame.transform.rotation
+        position.x, position.y, position.z = map(float, translation)
+        rotation.x, rotation.y, rotation.z, rotation.w = map(float, quaternion)
+        message.transforms.append(frame)
+    return message

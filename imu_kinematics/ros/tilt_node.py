@@ -19,7 +19,7 @@ class TiltNode(StreamNode):
         self.adopt(self._estimator)
         self._oriented = self.create_publisher(Imu, topics.ORIENTED, qos.outgoing())
         self._tf = self.pose_publisher(self.prefixes.of_robot(self.settings["fixed_frame"]))
-        self.get_logger().info(f"Estimating tilt from {self.listen_to_imu()}.")
+        self.get_logger().info(f"Estimating tilt from {self.listen(Imu, topics.IMU, self.on_imu)}.")
 
     def on_imu(self, sample: Imu) -> None:
         if attitude := self._estimator.update(*imu_sample(sample)):
