@@ -1,6 +1,7 @@
 """Compile numerical kernels with numba where it is available, and run them as plain Python where not."""
 
 import hashlib
+import inspect
 import logging
 import os
 import re
@@ -9,9 +10,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Tuple = TypeVar("Tuple", bound=tuple[Any, ...])
 
 _log = logging.getLogger(__name__)
 _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]+) import", re.MULTILINE)
@@ -39,7 +42,7 @@ def _announce_compiling() -> None:
         def on_start(self, start: Any) -> None:
             if not self.said and start.data["dispatcher"].py_func.__module__.startswith(f"{__package__}."):
                 self.said = True
-                _log.info("Compiling the numerical kernels. This takes up to a minute, once for each version.")
+                _log.info("Compiling the numerical kernels. This may take a minute, once for each version.")
 
         def on_end(self, end: Any) -> None:
             pass
@@ -59,6 +62,11 @@ def _cache_root() -> Path | None:
         return root
     _log.warning("Cannot write to %s, so kernels are compiled at every start. Set NUMBA_CACHE_DIR to keep them.", root)
     return None
+
+
+def kept_in() -> Path | None:
+    """The folder of compiled kernels. Without numba or a place to write there is none, and a warning says why."""
+    return _cache_root() if _numba() else None
 
 
 @cache
@@ -142,3 +150,23 @@ def inlined(function: Function) -> Function:
 def vectorised(function: Function) -> Function:
     """A kernel of one long loop, no turn of which reads or writes an item that another writes. It calls no other."""
     return _compiled(function, vectorised=True)
+
+
+@cache
+def _packer(kind: type) -> Any:
+    """A kernel of its own for each class, which is cached with that class's file."""
+    from .compiler.pinning import pack
+
+    code = pack.__code__.replace(co_filename=inspect.getfile(kind))
+    own = FunctionType(code, pack.__globals__)
+    own.__qualname__ = f"{kind.__name__}.pack"
+    return kernel(own)
+
+
+def pinned(given: Tuple) -> Tuple:
+    """A stand-in for a named tuple of arrays, good only as a kernel's argument, which makes each call far cheaper."""
+    if _numba() is None or _decorator() is _public:
+        return given
+    from .compiler.pinning import Pinned
+
+    return cast(Tuple, Pinned(given, _packer(type(given))))

@@ -5,7 +5,7 @@ part of each caller, at every level. Here a kernel is only translated, and the r
 """
 
 import gc
-from types import FunctionType, SimpleNamespace
+from types import SimpleNamespace
 from typing import Any
 
 from numba import version_info
@@ -127,8 +127,15 @@ class _Entry(CPUDispatcher):
                 gc.enable()
 
 
-def _enter(*arguments: Any) -> Any:
-    return inner(*arguments)  # type: ignore[name-defined]  # noqa: F821
+def _entrance(function: Any, inner: _Inner) -> Any:
+    """A function like the given one, which only calls `inner`."""
+    source, scope = function.__code__, {"inner": inner, "__name__": function.__module__}
+    names = ", ".join(source.co_varnames[: source.co_argcount])
+    enter = eval(f"lambda {names}: inner({names})", scope)
+    enter.__code__ = enter.__code__.replace(co_filename=source.co_filename, co_firstlineno=source.co_firstlineno)
+    enter.__name__, enter.__qualname__ = function.__name__, f"{function.__qualname__}.entry"
+    enter.__doc__, enter.__defaults__ = function.__doc__, function.__defaults__
+    return enter
 
 
 def linked(function: Any, vectorised: bool, cache: bool, **options: Any) -> Any:
@@ -138,11 +145,7 @@ def linked(function: Any, vectorised: bool, cache: bool, **options: Any) -> Any:
     inner = _Inner(function, {}, options | {"no_cpython_wrapper": True}, pipeline_class=pipeline)
     if options["inline"] == "always":
         return inner
-    source = function.__code__
-    code = _enter.__code__.replace(co_filename=source.co_filename, co_firstlineno=source.co_firstlineno)
-    enter = FunctionType(code, {"inner": inner, "__name__": function.__module__}, function.__name__)
-    enter.__qualname__, enter.__doc__ = f"{function.__qualname__}.entry", function.__doc__
-    entry = _Entry(enter, {}, options, pipeline_class=_ProgramCompiler)
+    entry = _Entry(_entrance(function, inner), {}, options, pipeline_class=_ProgramCompiler)
     entry.inner = inner
     if cache:
         entry.enable_caching()

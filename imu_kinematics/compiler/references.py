@@ -3,6 +3,8 @@
 numba would pass every field of every array as an argument of its own: some 800 for the joint filter, at each call.
 """
 
+import zlib
+from functools import cache
 from typing import Any
 
 from numba.core import cgutils, types
@@ -24,9 +26,10 @@ class Reference(types.NamedTuple):
 
     @property
     def mangling_args(self) -> tuple[str, tuple[()]]:
-        return self.instance_class.__name__, ()
+        return f"{self.instance_class.__name__}{zlib.crc32(self.name.encode())}", ()
 
 
+@cache
 def as_argument(given: Any) -> Any:
     """The type for which a kernel is compiled when it is given this one; so also not once for each constant."""
     if isinstance(given, Reference):

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..structs import struct
 from .linking import linked
+from .pinning import Pinned, pack
 
 
 class _Inside(NamedTuple):
@@ -19,7 +20,7 @@ class _Outside(NamedTuple):
     inside: _Inside
 
 
-def _result(compiled: Callable[..., Any]) -> list[float]:
+def _result(compiled: Callable[..., Any], pin: Callable[[Any], Any]) -> list[float]:
     def add(target: Any, source: Any, factor: float) -> None:
         for j in range(len(target)):
             target[j] += factor * source[j]
@@ -34,11 +35,15 @@ def _result(compiled: Callable[..., Any]) -> list[float]:
         return total
 
     inside = _Inside(struct(grid=np.arange(8.0).reshape(2, 4)), np.arange(76.0).reshape(4, 19))
-    return [compiled(walk, False)(_Outside(3, inside)), *inside.table.flat]
+    return [compiled(walk, False)(pin(_Outside(3, inside))), *inside.table.flat]
+
+
+def _linked(function: Any, vectorised: bool) -> Any:
+    return linked(function, vectorised, cache=False, inline="never")
 
 
 def try_out() -> None:
     """Raises an exception of any kind if this numba works otherwise than we expect."""
-    compiled = _result(lambda function, vectorised: linked(function, vectorised, cache=False, inline="never"))
-    if compiled != _result(lambda function, vectorised: function):
+    expected = _result(lambda function, vectorised: function, lambda given: given)
+    if _result(_linked, lambda given: Pinned(given, _linked(pack, False))) != expected:
         raise RuntimeError("a trial gave a wrong result")

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..data import GRAVITY, Array, Recording
 from ..errors import InputError
+from ..jit import pinned
 from ..parameters.settings import Settings
 from . import causes, findings
 from .parameters import ACCEL_UNITS, GYRO_UNITS
@@ -85,6 +86,7 @@ class Stream:
 
     def _start_screening(self) -> None:
         self._screen, self._unchecked = new_screen(self.settings["rate"], self._LEAST_SPIKE), 0
+        self._pinned_screen = pinned(self._screen)
         self._stated_sign = self._stopped = False
 
     def _stretches(self, given: Recording) -> Iterator[Stretch]:
@@ -92,7 +94,7 @@ class Stream:
         samples = _checked(given.time, given.accel, given.gyro)
         stamps, accel, gyro = samples.time, samples.accel, samples.gyro
         verdicts, time = np.empty(len(stamps), np.int8), np.empty(len(stamps))
-        sound = screen_samples(self._screen, stamps, accel, gyro, self.scales(given), verdicts, time)
+        sound = screen_samples(self._pinned_screen, stamps, accel, gyro, self.scales(given), verdicts, time)
         self._unchecked += len(verdicts)
         if self._unchecked >= _UNIT_CHECKS:
             self._check_units(given)

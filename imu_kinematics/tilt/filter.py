@@ -12,6 +12,7 @@ from ..inertial.kalman import keep_last, new_tape
 from ..inertial.quiet import AHEAD, BEFORE, new_window
 from ..inertial.state import TURN, Track, first_belief
 from ..inertial.strapdown import new_increment, new_increments
+from ..jit import pinned
 from ..structs import struct
 from .inertial import SENSOR, Tilt, advance
 from .quaternion import levelled
@@ -31,7 +32,7 @@ class TiltFilter:
         self._filter: Tilt | None = None
 
     def process(self, samples: Recording) -> tuple[Array, Array]:
-        self._filter = self._filter or self._start(samples, keeps_tape=False)
+        self._filter = self._filter or pinned(self._start(samples, keeps_tape=False))
         quaternion, stddev = np.empty((len(samples), 4)), np.empty(len(samples))
         advance(self._filter, samples.time, samples.accel, samples.gyro, 0, quaternion, stddev)
         return quaternion, stddev
@@ -40,7 +41,7 @@ class TiltFilter:
         f, k, steps = self._start(samples, keeps_tape=True), 0, []
         quaternion, stddev = np.empty((len(samples), 4)), np.empty(len(samples))
         while k < len(samples):
-            k = advance(f, samples.time, samples.accel, samples.gyro, k, quaternion, stddev)
+            k = advance(pinned(f), samples.time, samples.accel, samples.gyro, k, quaternion, stddev)
             turn, covariance = smooth_tape(f.track.tape, TURN, 3, 2)
             rows = np.column_stack([f.turns[: len(turn)], turn, np.einsum("kii->k", covariance) / 2])
             steps.append(rows[:-_OVERLAP] if k < len(samples) else rows)

@@ -43,9 +43,12 @@ class Rhythm(NamedTuple):
 def learn_synergy(stretches: Sequence[Stretch], prior: Array) -> tuple[Array, Array]:
     """The second moment of the displacements, without the part that is only the estimate's error."""
     _, displacement, error = _joined(stretches)
-    weights = 1.0 / (np.einsum("kii->k", error) + 0.01 * np.mean(displacement**2) * len(prior))
+    weights = 1.0 / (np.einsum("kii->k", error) + 0.01 * np.vdot(displacement, displacement) / len(error))
     weights /= weights.sum()
-    moment, mean_error = (displacement.T * weights) @ displacement, np.tensordot(weights, error, 1)
+    moment, mean_error = (
+        (displacement.T * weights) @ displacement,
+        (weights @ error.reshape(len(error), -1)).reshape(prior.shape),
+    )
     spread = _without_error(moment, mean_error, 1.0 / len(stretches), prior)
     mean = spread @ np.linalg.solve(spread + mean_error, weights @ displacement)
     spread += np.eye(len(prior)) * np.trace(moment) * _NOVELTY**2 / len(stretches) ** 2
@@ -104,8 +107,8 @@ def _without_error(moment: Array, error: Array, unsure: float, prior: Array) -> 
     it, between returns to the start).
     """
     variances, axes = np.linalg.eigh(error)
-    root = axes * np.sqrt(np.maximum(variances, 1e-12))
-    whiten = np.linalg.inv(root)
+    stddevs = np.sqrt(np.maximum(variances, 1e-12))
+    root, whiten = axes * stddevs, (axes / stddevs).T
     ratios, directions = np.linalg.eigh(whiten @ moment @ whiten.T)
     colour = root @ directions
     kept = np.maximum(ratios - 0.5, 0.0) + unsure

@@ -3,14 +3,17 @@
 from collections import deque
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ...data import Array
 from ...structs import Struct
 from .joint_layer.priors import no_lessons
 from .joint_layer.solver import Solver, new_solver
 from .joint_layer.stance import Stance
 from .learning import Stretch, learn_rhythm, learn_synergy, new_stretch
 from .log import AT_HOME, LOST, RESTING
-from .replay import solve_path
+from .replay import Joints, solve_path
+from .stages import Stages, at_once
 
 LONGEST = 160  # steps in a stretch that does not end with a return
 EVERY = 2  # one step in so many is learnt from
@@ -41,11 +44,19 @@ class Memory:
 
     def learn(self, poses: Struct) -> None:
         """From the smoothed poses of the next stretch."""
-        if stretch := self._movement(poses):
+        at_once(self.learning(poses))
+
+    def learning(self, poses: Struct) -> Stages[None]:
+        """The same in stages."""
+        joints = solve_path(self._solver, self._stance, self.lessons, poses)
+        yield
+        if stretch := self._movement(joints, poses["decision"], poses["time"]):
             self._stretches.append(stretch)
+            yield
             start, lessons = self._stance.legs.start, no_lessons(len(self._prior))
             mean, lessons.synergy[:] = learn_synergy(self._stretches, self._prior)
             lessons.mean[:], lessons.known.synergy = start + mean, True
+            yield
             if rhythm := learn_rhythm(list(self._stretches), self._prior):
                 lessons.curve[:], lessons.scatter[:], known = rhythm.curve, rhythm.spread, lessons.known
                 lessons.curve[0] += start
@@ -53,13 +64,8 @@ class Memory:
                 known.timing = _LEAST_TIMING + 2.0 * rhythm.scatter
             self.lessons = lessons
 
-    def _movement(self, poses: Struct) -> Stretch | None:
+    def _movement(self, joints: Joints, decision: NDArray, time: Array) -> Stretch | None:
         """The joints without any lesson, and without the wait at home; None if they hardly move."""
-        joints, decision, time = (
-            solve_path(self._solver, self._stance, self.lessons, poses),
-            poses["decision"],
-            poses["time"],
-        )
         used = (decision & LOST == 0) & (decision & (AT_HOME | RESTING) != AT_HOME | RESTING)
         if np.count_nonzero(used) < 5:
             return None

@@ -11,7 +11,7 @@ from ...inertial.hypotheses import HISTORY, Bank, copy_hypothesis, hypothesis, l
 from ...inertial.kalman import mark
 from ...inertial.prediction import apply_turn
 from ...inertial.state import TURN
-from ...jit import kernel
+from ...jit import kernel, pinned
 from ...matrices import copy_matrix, copy_vector
 from ...structs import Struct
 from .inertial_layer.decisions import Navigator
@@ -21,6 +21,7 @@ from .joint_layer.solver import Solver, give_up, solve
 from .joint_layer.stance import Stance
 from .log import LOST, POSE
 from .readout import add_rivalry, home_probability
+from .stages import Stages, at_once
 
 
 class Joints(NamedTuple):
@@ -76,15 +77,22 @@ class Replay:
     """Keeps the hypothesis from which the next replay starts. It gives a pose for one step in `every`."""
 
     def __init__(self, n: Navigator, longest: int, every: int) -> None:
-        self.first, self._navigator, self._every = 0, n, every
-        self._checkpoints = new_bank(2, tape_for(longest))
+        checkpoints = new_bank(2, tape_for(longest))
+        self.first, self._every, self._bank, self._tape = 0, every, n.bank, checkpoints.tape
+        self._navigator, self._hypotheses, self._checkpoints = pinned(n), pinned(n.bank), pinned(checkpoints)
         self.skip(0)
+        add_rivalry(np.zeros((6, 6)), np.zeros(6), self._hypotheses, 0, 0)  # compiles it now, not at the first rival
 
     def smooth(self, last: int, keep: int) -> Struct:
         """The poses from step `first` up to `keep`, given the steps up to `last`. The next replay starts at `keep`."""
+        return at_once(self.smoothing(last, keep))
+
+    def smoothing(self, last: int, keep: int) -> Stages[Struct]:
+        """The same in stages, between which the filter must take no step."""
         poses = np.zeros(len(range(self.first, last, self._every)), POSE)
         _replay(self._navigator, self._checkpoints, self.first, keep, last, self._every, poses)
-        _correct(poses, *smooth_tape(self._checkpoints.tape, 0, 6, 6))
+        yield
+        _correct(poses, *smooth_tape(self._tape, 0, 6, 6))
         self._add_rivals(poses, last)
         copy_hypothesis(self._checkpoints, 1, self._checkpoints, 0)
         kept, self.first = len(range(self.first, keep, self._every)), keep
@@ -92,18 +100,21 @@ class Replay:
 
     def _add_rivals(self, poses: Struct, last: int) -> None:
         """A hypothesis that is still alive casts doubt on all steps since it parted from the likeliest."""
-        bank, places = self._navigator.bank, np.arange(self.first, last) % HISTORY
+        bank, places = self._bank, np.arange(self.first, last) % HISTORY
         best = likeliest(bank.weight)
-        for k in np.flatnonzero(bank.weight).tolist():
-            parted = np.flatnonzero(bank.history[k, places] != bank.history[best, places])
-            rivalry = np.zeros((6, 6))
-            add_rivalry(rivalry, np.zeros(6), bank, best, k)
-            poses["rivalry"][parted[0] // self._every if len(parted) else 0 :] += rivalry
+        for k, weight in enumerate(bank.weight.tolist()):
+            if weight and k != best:
+                parted, rivalry = (
+                    np.flatnonzero(bank.history[k, places] != bank.history[best, places]),
+                    np.zeros((6, 6)),
+                )
+                add_rivalry(rivalry, np.zeros(6), self._hypotheses, best, k)
+                poses["rivalry"][parted[0] // self._every if len(parted) else 0 :] += rivalry
 
     def skip(self, step: int) -> None:
         """Start the next replay from the likeliest hypothesis, which has just reached this step."""
-        self.first, bank = step, self._navigator.bank
-        copy_hypothesis(bank, likeliest(bank.weight), self._checkpoints, 0)
+        self.first = step
+        copy_hypothesis(self._hypotheses, likeliest(self._bank.weight), self._checkpoints, 0)
 
 
 @kernel
