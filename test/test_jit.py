@@ -1,5 +1,6 @@
 """Kernels mean the same however they are compiled, and their cache does not outlive their code."""
 
+import copy
 import os
 import shutil
 import subprocess
@@ -9,10 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 from imu_kinematics import jit
+from imu_kinematics.cli.main import main
 from imu_kinematics.compiler.linking import linked
 from imu_kinematics.structs import structs
+from imu_kinematics.tilt import adaptive_kalman, inertial
+from imu_kinematics.tilt.estimator import TiltEstimator
 
 USER = """
 from .jit import kernel
@@ -88,3 +93,18 @@ def test_indices_and_ranges_mean_what_they_do_in_python():
             total = function(given, np.arange(12.0).reshape(3, 4)[:, ::2], *bounds)
             outcomes.append([total, given.cube, given.flags, records["index"], records["grid"]])
         np.testing.assert_equal(*outcomes)
+
+
+def test_a_copied_estimator_does_not_share_what_was_pinned():
+    first, level = TiltEstimator(), (0.0, 0.0, 9.81)
+    first.update(0.0, level, (0.0, 0.0, 0.0))
+    second = copy.deepcopy(first)
+    turned = [estimator.update(0.01, level, (1.0, 0.0, 0.0)) for estimator in (first, second)]
+    np.testing.assert_equal(*turned)
+    assert first.counts == second.counts and second.counts["accepted"] == 2
+
+
+def test_the_command_compiles_the_parts_that_are_named():
+    result = CliRunner().invoke(main, ["compile", "tilt"])
+    assert result.exit_code == 0 and result.stdout.startswith("tilt: ") and "joints" not in result.stdout
+    assert inertial.advance.signatures and adaptive_kalman._advance.signatures

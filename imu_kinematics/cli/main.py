@@ -11,7 +11,19 @@ from .. import __version__, progress
 from ..errors import InputError
 from ..logs import collected_warnings
 
-_COMMANDS = ("demo", "estimate", "inspect", "compare", "tune", "kinetics", "tilt", "lift", "simulate", "batch")
+_COMMANDS = (
+    "demo",
+    "estimate",
+    "inspect",
+    "compare",
+    "tune",
+    "kinetics",
+    "tilt",
+    "lift",
+    "simulate",
+    "batch",
+    "compile",
+)
 _INTERRUPTED = 130
 
 

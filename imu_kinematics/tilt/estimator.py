@@ -77,7 +77,7 @@ class TiltEstimator(Stream):
         return pieces[0] if len(pieces) == 1 else Attitude(*map(np.concatenate, zip(*pieces, strict=True)))
 
     def _rehearse(self, recording: Recording) -> None:
-        self.run(recording)
+        self.run(recording, smooth=True)
 
     def _restart(self) -> None:
         self._method = (TiltFilter if self.settings["method"] == "filter" else AdaptiveKalman)(self.settings)
