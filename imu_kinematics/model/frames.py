@@ -1,7 +1,6 @@
 """The tree's transforms for TF, placed so that the still links stay in place."""
 
-import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,19 +27,25 @@ def _transform(parent: str, child: str, pose: Array) -> Transform:
     return Transform(parent.lstrip("/"), child.lstrip("/"), pose[:3, 3], quaternion(pose))
 
 
-class _Motion:
-    """A moving joint's transform without a matrix, since TF needs many a second."""
+class _Motions:
+    """Moving joints' transforms, all at once and without matrices, since TF needs many a second."""
 
-    def __init__(self, joint: Joint) -> None:
-        self._joint, self._zero = joint, _transform(joint.parent, joint.child, joint.origin)
-        self._direction = joint.origin[:3, :3] @ joint.axis
-        self._half_turn = np.roll(qmult(np.roll(self._zero.quaternion, 1), (0.0, *joint.axis)), -1)
+    def __init__(self, joints: Sequence[Joint]) -> None:
+        self._joints = joints
+        zeros = [_transform(joint.parent, joint.child, joint.origin) for joint in joints]
+        self._parents, self._children = [each.parent for each in zeros], [each.child for each in zeros]
+        self._origins = np.reshape([each.translation for each in zeros], (-1, 3))
+        self._rotations = np.reshape([each.quaternion for each in zeros], (-1, 4))
+        self._turns = np.reshape([joint.kind != "prismatic" for joint in joints], (-1, 1)).astype(float)
+        self._slides = (1.0 - self._turns) * np.reshape([j.origin[:3, :3] @ j.axis for j in joints], (-1, 3))
+        turned = [qmult(np.roll(r, 1), (0.0, *joint.axis)) for r, joint in zip(self._rotations, joints, strict=True)]
+        self._half_turns = np.roll(np.reshape(turned, (-1, 4)), -1, axis=1)
 
-    def at(self, independent: Mapping[str, float]) -> Transform:
-        q, (parent, child, translation, rotation) = self._joint.position(independent), self._zero
-        if self._joint.kind == "prismatic":
-            return Transform(parent, child, translation + q * self._direction, rotation)
-        return Transform(parent, child, translation, math.cos(q / 2) * rotation + math.sin(q / 2) * self._half_turn)
+    def at(self, independent: Mapping[str, float]) -> list[Transform]:
+        q = np.array([joint.position(independent) for joint in self._joints])[:, None]
+        half = 0.5 * q * self._turns
+        rotations = np.cos(half) * self._rotations + np.sin(half) * self._half_turns
+        return list(map(Transform, self._parents, self._children, self._origins + q * self._slides, rotations))
 
 
 class Frames:
@@ -57,7 +62,7 @@ class Frames:
         self._placed = [joint for joint in robot.joints.values() if self._root_is_world and joint.parent == robot.root]
         others = [joint for joint in robot.joints.values() if joint not in self._placed]
         driven = [joint for joint in others if joint.moves and joint.drive.source in estimated]
-        self._driven = [_Motion(joint) for joint in driven]
+        self._driven = _Motions(driven)
         self._held = [self._across(joint, start) for joint in others if joint.moves and joint not in driven]
         self.static = [self._across(joint, start) for joint in others if not joint.moves]
 
@@ -77,7 +82,7 @@ class Frames:
             placed = [self._across(joint, independent, root) for joint in self._placed]
         else:
             placed = [_transform(self._world, self._root, root)]
-        return placed + [motion.at(independent) for motion in self._driven] + self._held
+        return placed + self._driven.at(independent) + self._held
 
     @staticmethod
     def _across(joint: Joint, independent: Mapping[str, float], parent: Array | None = None) -> Transform:
