@@ -4,12 +4,14 @@ ifdef ROS_DISTRO
 VENV ?= .venv-$(ROS_DISTRO)
 VENV_FLAGS := --system-site-packages
 TARGET := .
+# The system's scipy, transforms3d and messages work only with the system's numpy.
+KEEP := --constraint requirements/ubuntu-$(if $(filter humble,$(ROS_DISTRO)),22.04,24.04).txt
 else
 VENV ?= .venv
 TARGET := .[ros,rosidl]
 endif
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --use-pep517 --editable
+INSTALL := $(BIN)/python -m pip install --quiet --use-pep517 $(KEEP) --editable
 
 PYTEST := PYTEST_DISABLE_PLUGIN_AUTOLOAD=1
 BENCHMARKS := core_speed process_speed node_speed fourier_fit optimal_control simulated_accuracy soak

@@ -11,6 +11,9 @@ from .. import __version__, progress
 from ..errors import InputError
 from ..logs import collected_warnings
 
+# colcon's script sets this, and an old numba then imports only if pkg_resources finds every dependency's metadata.
+vars(sys.modules["__main__"]).pop("__requires__", None)
+
 _COMMANDS = (
     "demo",
     "estimate",

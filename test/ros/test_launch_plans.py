@@ -7,7 +7,10 @@ import yaml
 from imu_kinematics import Estimator, InputError, Recording, Trajectory
 from imu_kinematics.io.bag_writer import write_estimate_bag
 from imu_kinematics.io.recording import write_recording
+from imu_kinematics.joints.parameters import ESTIMATOR_PARAMETERS
+from imu_kinematics.model.presets import PRESETS
 from imu_kinematics.model.urdf import parse_robot
+from imu_kinematics.parameters.config_file import read_config
 from imu_kinematics.ros.launching.arguments import ARGUMENTS, full_namespace, is_included
 from imu_kinematics.ros.launching.outcome import Outcome
 from imu_kinematics.ros.launching.plans import PLANS
@@ -94,6 +97,12 @@ def test_a_parents_model_and_height_are_left_to_it(plan):
     assert told(plan("live", included=True, model="human_leg", height="1.6"))["estimator_node"]["subject.height"]
     with pytest.raises(InputError, match="human_squat"):
         plan("live", model="human_sqat")
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_each_preset_is_launched_with_its_own_config(plan, preset):
+    config = told(plan("live", model=preset))["estimator_node"]["config"]
+    assert read_config(config, ESTIMATOR_PARAMETERS)["model"] == preset
 
 
 def test_the_demo_shows_the_model_of_the_config(plan, planted_configs):

@@ -1,10 +1,14 @@
 """What pip and colcon install."""
 
+import re
 import shutil
 import subprocess
 import sys
+from configparser import ConfigParser
 from pathlib import Path
 from xml.etree import ElementTree
+
+import pytest
 
 import imu_kinematics
 
@@ -13,6 +17,17 @@ ROOT = Path(__file__).parents[2]
 
 def test_package_xml_has_the_packages_version():
     assert ElementTree.parse(ROOT / "package.xml").findtext("version") == imu_kinematics.__version__
+
+
+@pytest.mark.parametrize(("ubuntu", "numpy"), [("22.04", "1.21.5"), ("24.04", "1.26.4")])
+def test_rosdep_and_pip_together_bring_every_dependency_and_keep_the_systems_numpy(ubuntu, numpy):
+    setup = ConfigParser()
+    setup.read(ROOT / "setup.cfg")
+    keys = {each.text for each in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")}
+    pips = re.findall(r"^[^#\n]+", (ROOT / f"requirements/ubuntu-{ubuntu}.txt").read_text(), re.M)
+    for name in re.findall(r"^[\w-]+", setup["options"]["install_requires"].lower().replace("pyyaml", "yaml"), re.M):
+        assert keys & {f"python3-{name}", name.replace("-", "_")} or name in {pip.partition("=")[0] for pip in pips}
+    assert f"numpy=={numpy}" in pips and {"rosbag2_storage_default_plugins", "rosbag2_storage_mcap"} < keys
 
 
 def test_an_install_holds_what_ros2_run_and_ros2_launch_look_for(tmp_path):
@@ -32,6 +47,11 @@ def test_the_options_are_literals_as_colcon_needs():
     show = f"import setuptools, distutils.core; print(repr({options}.python_requires))"
     done = subprocess.run([sys.executable, "-c", show], cwd=ROOT, check=True, capture_output=True, text=True)
     assert done.stdout.strip() == "'>=3.10'"
+
+
+def test_the_script_that_colcon_writes_leaves_pkg_resources_nothing_to_check():
+    script = "__requires__ = 'absent==1'; import imu_kinematics.cli.main; assert '__requires__' not in globals()"
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_the_page_of_parameters_is_up_to_date(tmp_path):
