@@ -13,14 +13,14 @@ class _Collector(logging.Handler):
         self._thread, self._quiet = threading.get_ident(), quiet
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.thread == self._thread:
+        if record.thread == self._thread and not getattr(record, "collected", False):
             self.warnings.append(record.getMessage())
             record.collected = self._quiet
 
 
 @contextmanager
 def collected_warnings(quiet: bool = False) -> Iterator[list[str]]:
-    """This thread's warnings during the block. If `quiet`, the command line does not print them as well."""
+    """This thread's warnings during the block. If `quiet`, they reach neither an outer block nor the command line."""
     logger, collector = logging.getLogger(__package__), _Collector(quiet)
     logger.handlers = [collector, *logger.handlers]  # first, so that it marks a record before another prints it
     try:

@@ -13,7 +13,7 @@ from ..logs import collected_warnings
 from ..model.body import Body
 from ..model.knobs import body_knobs
 from ..model.published import stand_in_body
-from ..parameters.settings import Settings, group
+from ..parameters.settings import Settings
 from ..scores.alignment import aligned, no_shared_joint, no_shared_time
 from ..scores.comparison import Comparison
 from ..scores.findings import opposite_signs
@@ -21,9 +21,9 @@ from ..scores.measures import compare
 from ..scores.offset import DOUBTFUL_OFFSET, joint_offset
 from ..scores.reading import AS_IT_IS, Reading
 from ..scores.reference import renamed, shifted
-from ..scores.tables import score_table
 from . import robot
 from .fitting import tune
+from .report import report
 from .trial import Trial
 from .wflc import identify_combiners
 
@@ -44,18 +44,17 @@ def tune_joints(trials: Sequence[Trial], reading: Reading = AS_IT_IS) -> tuple[S
     trials = [_started_person(trial, body) for trial in trials] if body.subject else _set_up(trials, body, reading)
     before = _scored(trials, reading)
     changes = _fitted(trials) if body.subject or given["method"] == "wflc" else _confirmed(trials)
-    after = _scored(_changed(trials, changes), reading)
+    trials = _changed(trials, changes)
+    after = _scored(trials, reading) if changes else before
+    for warning in _warnings(trials, after):
+        logger.warning(warning)
     if not (share := _error_share(after)) < _FAILED:
         raise InputError(
             f"The fit failed: its error is {share:.0%} of the reference's own movement, so nothing is written. Are "
             "both from one recording, on one clock (--offset)? Check the still link, imu_link and the start pose too."
         )
-    for warning in dict.fromkeys(warning for comparison in after for warning in comparison.warnings):
-        logger.warning(warning)
-    settings, prismatic = trials[0].settings | changes | {"start_pose": given["start_pose"]}, body.robot.prismatic
-    tables = [[score_table(comparison, prismatic) for comparison in scores] for scores in (before, after)]
-    found = [] if body.subject else [_described(settings, after[0])]
-    return settings, "\n\n".join([*found, "Before fitting the method:", *tables[0], "After:", *tables[1]])
+    settings = trials[0].settings | {"start_pose": given["start_pose"]}
+    return settings, report(body, settings, before if changes else None, after)
 
 
 def _matched(trial: Trial, body: Body, reading: Reading) -> Trial:
@@ -141,19 +140,19 @@ def _scored(trials: Sequence[Trial], reading: Reading) -> list[Comparison]:
     return comparisons
 
 
+def _warnings(trials: Sequence[Trial], comparisons: Sequence[Comparison]) -> list[str]:
+    """Those of the estimator and of the comparison, each once."""
+    said = []
+    for trial, comparison in zip(trials, comparisons, strict=True):
+        with collected_warnings(quiet=True):
+            estimator = Estimator(trial.settings)
+            estimator.run(trial.recording)
+        said += estimator.warnings + comparison.warnings
+    return list(dict.fromkeys(said))
+
+
 def _error_share(comparisons: Sequence[Comparison]) -> float:
     """The root mean square error of all joints, over the spread of their references."""
     error = sum(score.rmsd**2 for comparison in comparisons for score in comparison.values())
     spread = sum(aligned(c.estimate, c.reference, name)[2].var() for c in comparisons for name in c)
     return math.sqrt(error / max(spread, 1e-12))
-
-
-def _described(settings: Settings, comparison: Comparison) -> str:
-    start = group(settings, "initial_positions")
-    joints = ", ".join(f"{n} ({start[n]:.3f})" if n in start else n for n in comparison.estimate.names)
-    xyz, rpy = np.round(1000 * np.array(settings["imu_xyz"])) + 0.0, np.degrees(settings["imu_rpy"]).round(1) + 0.0
-    return (
-        f"Joints, and where they start: {joints}.\n"
-        f"The sensor is at {xyz.tolist()} mm in {settings['imu_link'] or 'its link'}, turned by {rpy.tolist()} degrees "
-        f"of roll, pitch and yaw. Its delay is {1000 * settings['imu_delay']:.0f} ms."
-    )

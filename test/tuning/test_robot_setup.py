@@ -53,7 +53,7 @@ def test_a_bare_config_is_completed_from_a_reference_with_its_own_conventions(ar
     bare, _, recording, encoders = arm
     theirs = Trajectory(1000 * encoders.time, ("shoulder", "q2", "wrist"), np.degrees(encoders.position) * (1, -1, 1))
     done = tune(tmp_path, bare, recording, theirs, "--degrees", "--reference-time", "ms", "--map", "elbow=-q2")
-    assert done.exit_code == 0, done.output
+    assert done.exit_code == 0 and "Warning" not in done.output, done.output
     tuned = Estimator.from_config(tmp_path / "tuned.yaml")
     assert tuned.names == ("shoulder", "elbow") and tuned.body.start == pytest.approx(START, abs=1e-3)
     assert tuned.settings["imu_rpy"] == pytest.approx(MOUNTING["imu_rpy"], abs=0.05)
