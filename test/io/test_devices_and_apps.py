@@ -293,6 +293,14 @@ def test_two_recordings_in_one_folder_are_chosen_by_name(tmp_path):
     assert_is_the_movement(read_recording(tmp_path, columns={"device": "right"}))
 
 
+@pytest.mark.parametrize("size", [1.0, 8.0])
+def test_a_lasting_movement_is_not_taken_for_gravity(tmp_path, size):
+    free = np.outer(size * (1 + np.sin(2 * np.pi * TIME)), [0, 1, 0])
+    files = {"Accelerometer.csv": free, "AccelerometerUncalibrated.csv": ACCEL / G, "Gravity.csv": GRAVITY}
+    folder(tmp_path, LOGGER | {name: logger_table(values) for name, values in files.items()})
+    assert_allclose(read_recording(tmp_path).accel, free + GRAVITY)
+
+
 def test_a_damaged_table_is_not_replaced_by_one_without_gravity(tmp_path):
     folder(tmp_path, PHYPHOX | {"Accelerometer.csv": PHYPHOX["Accelerometer.csv"] + "9,1,2,oops\n"})
     with pytest.raises(InputError, match=r"Accelerometer.csv, line 62"):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...data import GRAVITY
+from ...data import GRAVITY, Array
 from ...errors import InputError
 from ...units import to_si
 from .triples import Triple
@@ -17,6 +17,7 @@ _WITHOUT_GRAVITY = {"free", "user", "linear"}  # only a hint: in ROS, linear_acc
 _SIZES = (0.5, 2.0)  # g, of the lasting part of an acceleration with gravity
 _WINDOW = 50  # samples over which a body's own acceleration mostly cancels
 _STEADY = 0.7  # of its size that lasts, if it is gravity in g and not a movement in m/s^2
+_ALONG = 0.25  # of gravity; an accelerometer reads all of it on average, and a body's own acceleration none
 _CONSTANT = 1e-4  # the spread of the size of a gravity estimate, over that size; no accelerometer is so quiet
 IN_SI, IN_G, UNREADABLE, ONLY_GRAVITY, NO_GRAVITY = range(5)
 
@@ -39,10 +40,10 @@ def choose_accel(found: Sequence[Triple], gyro: Triple, path: Path) -> list[Trip
     accels, gravities = ([triple for triple in near if triple.sensor == sensor] for sensor in ("accel", "gravity"))
     if len(accels) == 1 and not gravities:
         return accels
-    grades = {accel: _grade(accel) for accel in accels}
+    grades = {accel: _grade(accel, gravities[:1]) for accel in accels}
 
     def rank(accel: Triple) -> tuple[int, ...]:
-        hints = accel.words & _SECOND_BEST, accel.words & _WITHOUT_GRAVITY
+        hints = accel.words & _SECOND_BEST, accel.words & _WITHOUT_GRAVITY, {"total"} - accel.words
         return grades[accel], accel.repeat != gyro.repeat, *map(bool, hints), -len(accel.words & gyro.words)
 
     gravities = gravities or [accel for accel in accels if grades[accel] == ONLY_GRAVITY]
@@ -67,21 +68,33 @@ def _beside(found: Sequence[Triple], gyro: Triple) -> list[Triple]:
     return own if any(triple.sensor == "accel" and _grade(triple) < NO_GRAVITY for triple in own) else near
 
 
-def _grade(accel: Triple) -> int:
+def _grade(accel: Triple, gravities: Sequence[Triple] = ()) -> int:
     try:
-        values = Triple(accel.table.head(), accel.sensor, accel.axes).values
+        values, beside = _first_values(accel), [_first_values(gravity) for gravity in gravities]
     except InputError:
         return UNREADABLE
-    values = values[np.isfinite(values).all(axis=1)].clip(-1e9, 1e9)
     if not len(values):
         return NO_GRAVITY
     window = min(_WINDOW, len(values))
     means = values[: len(values) // window * window].reshape(-1, window, 3).mean(axis=1)
-    lasting, sizes = np.median(np.linalg.norm(means, axis=1)), np.linalg.norm(values, axis=1)
+    lasting = np.median(np.linalg.norm(means, axis=1))
+    low, size, high = np.percentile(np.linalg.norm(values, axis=1), (25, 50, 75))
+    if _SIZES[0] < size / GRAVITY < _SIZES[1] and high - low < _CONSTANT * size:
+        return ONLY_GRAVITY
     if _SIZES[0] < lasting / GRAVITY < _SIZES[1]:
-        return ONLY_GRAVITY if np.ptp(np.percentile(sizes, (25, 75))) < _CONSTANT * lasting else IN_SI
-    in_g = any(_SIZES[0] < lasting / one < _SIZES[1] for one in (1.0, 1000.0))
-    return IN_G if in_g and lasting > _STEADY * np.median(sizes) and not any(accel.units) else NO_GRAVITY
+        return NO_GRAVITY if any(_is_across(values, gravity) for gravity in beside) else IN_SI
+    in_g = any(_SIZES[0] < lasting / one < _SIZES[1] for one in (1.0, 1000.0)) and not any(accel.units)
+    return IN_G if in_g and lasting > _STEADY * size and high - low < size else NO_GRAVITY
+
+
+def _first_values(triple: Triple) -> Array:
+    values = Triple(triple.table.head(), triple.sensor, triple.axes).values
+    return values[np.isfinite(values).all(axis=1)].clip(-1e9, 1e9)
+
+
+def _is_across(accel: Array, gravity: Array) -> bool:
+    """Whether a strong acceleration, sample by sample, has no lasting part along gravity."""
+    return accel.shape == gravity.shape and bool(abs(np.sum(accel * gravity)) < _ALONG * np.sum(gravity**2))
 
 
 def _best(found: Sequence[Triple], rank: Callable[[Triple], tuple[int, ...]], path: Path) -> Triple:
