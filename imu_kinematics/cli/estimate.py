@@ -15,6 +15,7 @@ from .options import (
     output_option,
     report_option,
     reps_option,
+    tell_findings,
     warn,
     write_report,
 )
@@ -63,7 +64,7 @@ def command(
 
         check_person(estimator.body)
     trajectory = estimator.run(recording, smooth=smooth)
-    warn(estimator.warnings)
+    tell_findings(estimator)
     if opensim:
         write_stock_motion(output, trajectory, estimator.body, opensim)
     else:

@@ -16,6 +16,7 @@ from .options import (
     input_options,
     report_option,
     reps_option,
+    tell_findings,
     warn,
     write_report,
 )
@@ -47,7 +48,7 @@ def command(given: Input, reps: Path | None, sets: Path | None, report: Path | N
 
     recording, estimator = given.recording(settings), LiftEstimator(settings)
     result = estimator.run(recording)
-    warn(estimator.warnings)
+    tell_findings(estimator)
     write_motion(output, estimator, result)
     if reps:
         write_lifts(reps, estimator, result)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ..data import Recording
     from ..io.channels import Source
     from ..report.results import Contents
+    from ..signal.stream import Stream
 
 PATH = click.Path(path_type=Path)
 
@@ -144,3 +145,10 @@ def write_report(report: Path, source: Path, contents: "Contents", settings: Set
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         logging.getLogger(__name__).warning(warning)
+
+
+def tell_findings(stream: "Stream") -> None:
+    """What an estimator has found wrong with its samples, and what may be."""
+    warn(stream.warnings)
+    for note in stream.notes:
+        logging.getLogger(__name__).info("Note: %s", note)

@@ -12,7 +12,7 @@ from .options import (
     csv_output_option,
     input_options,
     report_option,
-    warn,
+    tell_findings,
     write_report,
 )
 
@@ -39,9 +39,7 @@ def command(given: Input, smooth: bool, report: Path | None, output: Path) -> No
 
     recording, estimator = given.recording(settings), TiltEstimator(settings)
     attitude = estimator.run(recording, smooth=smooth)
-    warn(estimator.warnings)
-    for note in estimator.notes:
-        click.echo(f"Note: {note}", err=True)
+    tell_findings(estimator)
     values = np.hstack([attitude.quaternion, attitude.angles])
     write_table(output, attitude.time, [*QUATERNION, *ANGLES], values)
     if report:

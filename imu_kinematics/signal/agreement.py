@@ -4,7 +4,8 @@ Gravity turns in the sensor's frame as a' = -w x a. The `reported` turning is th
 turning is the left, and their regression gives the factor between the sensors: 1 if all is well, -1 for mirrored axes,
 1/57 for deg/s. Both are band-passed, because a body's own acceleration is brief and a gyroscope's bias is constant.
 A swinging limb shows any factor. So a fault needs a `misfit`, an acceleration in the frame that the gyroscope holds
-upright, beyond what the `swing` of a lever could add.
+upright, beyond what the `swing` of a lever could add. However wild the swing, gravity must keep its size in that frame.
+The same frame is kept for a gyroscope of the `opposite` sign, to see which does better.
 """
 
 import math
@@ -13,37 +14,41 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data import GRAVITY, Array
-from ..geometry import ZERO, Vector, add, cross, dot, norm, rotation_exp, scale, store, subtract, unrotate, vector
+from ..geometry import (
+    ZERO,
+    Vector,
+    add,
+    cross,
+    dot,
+    norm,
+    rotate,
+    rotation_exp,
+    scale,
+    store,
+    subtract,
+    unrotate,
+    vector,
+)
 from ..jit import kernel
 from ..structs import Struct, struct
-
-AGREES, TOO_FAST, MIRRORED, SCALED, DEAD, UNRELATED, UNDECIDED = range(7)  # the most definite first
+from .verdicts import AGREES, BETTER, RESIZED, SLIGHT, TOO_FAST, UNDECIDED, judge
 
 _BRIEF, _LASTING, _MEMORY = 0.5, 2.0, 3.0  # s: the ends of the band, and how long evidence is kept
 _BAND_GAIN = 0.65  # the most that the band passes
-_LEVER = 1.1  # m, a long leg
-_WIDEST_RANGE = 70.0  # rad/s, the 4000 deg/s of the fastest common gyroscopes
-_SLIGHT, _CLEAR, _GROSS = 0.25, 0.85, 1.7  # m/s^2 rms across gravity: 1.5, 5 and 10 degrees
-_CALM, _WILD = 1.5, 4.0  # m/s^2 rms in the acceleration's size; the wilder, the less a window's mean says
-_FAR_MORE = 8.0  # times gravity's turning: half way from 1 to 57, by ratio
-_ALIKE, _PROPORTIONAL = 0.7, 0.93  # correlations
-_TUMBLED = 0.75  # of gravity's size, left after averaging in a frame that the gyroscope wrongly holds still
-_STIFF = 0.03  # rad/s^2 per m/s^2 across gravity: less would take a lever of over 30 m
-_UNMOVED = 1e-5  # rad/s^2, below any gyroscope's noise
 PERSISTENCE = 1.0  # s for which a fault must show; and longer by the time for which the sensors agreed
 _SETTLED = 5.0  # s of agreement. Units and axes do not change, so from then on only a gyroscope that sticks is checked
 _ACCEL, _GYRO = 0, 3  # the last window's
-_SEEN, _REPORTED, _UPRIGHT, _SPIN_UP = range(6, 30, 6)  # each a brief and a lasting mean
+_SEEN, _REPORTED, _UPRIGHT, _OPPOSITE, _SPIN_UP = range(6, 36, 6)  # each a brief and a lasting mean
 
 
 class Agreement(NamedTuple):
     state: Struct
-    vectors: Array  # (30,)
+    vectors: Array  # (36,)
     held: Array  # for each verdict, s for which it has stood, less half the time for which it has not
 
 
 def new_agreement() -> Agreement:
-    squares = dict.fromkeys(("seen", "reported", "product", "misfit", "swing", "unrest"), 0.0)
+    squares = dict.fromkeys(("seen", "reported", "product", "misfit", "opposite", "swing", "unrest"), 0.0)
     state = struct(
         **squares,
         size=0.0,  # the lasting mean of the acceleration's size
@@ -51,9 +56,10 @@ def new_agreement() -> Agreement:
         agreed=0.0,
         fault=UNDECIDED,  # the most definite that has persisted
         factor=0.0,  # of the gyroscope's turning over gravity's, when it did
+        leaning=0.0,  # s for which the opposite sign has fitted far better, less those for which it fitted far worse
         silent=0.0,  # s for which the gyroscope has read exactly zero from the start; NaN once it has not
     )
-    return Agreement(state, np.zeros(30), np.zeros(UNDECIDED))
+    return Agreement(state, np.zeros(36), np.zeros(UNDECIDED))
 
 
 @kernel
@@ -67,29 +73,12 @@ def _band_pass(vectors: Array, start: int, value: Vector, gains: tuple[float, fl
 
 
 @kernel
-def _verdict(s: Struct, rate: float, tumbled: bool) -> int:
-    seen, reported, misfit, swing = math.sqrt(s.seen), math.sqrt(s.reported), math.sqrt(s.misfit), math.sqrt(s.swing)
-    excess, correlation = misfit - _LEVER * swing, s.product / (seen * reported + 1e-12)
-    if rate > _WIDEST_RANGE or (tumbled and s.unrest < _WILD**2 and reported > _FAR_MORE * seen):
-        return TOO_FAST
-    if seen > _SLIGHT and misfit < 0.5 * seen:
-        return AGREES
-    if excess < _SLIGHT:
-        return UNDECIDED
-    if swing < _STIFF * seen and reported < 0.5 * seen and (seen > _CLEAR or swing < _UNMOVED):
-        return DEAD
-    if correlation < -_ALIKE and 0.4 * reported < seen < 4.0 * reported:
-        return MIRRORED
-    if correlation > _PROPORTIONAL and excess > _CLEAR:
-        return SCALED
-    return UNRELATED if s.unrest < _CALM**2 and excess > _GROSS else UNDECIDED
-
-
-@kernel
 def _weigh(agreement: Agreement, verdict: int, span: float) -> None:
     s, _, held = agreement
     if verdict == AGREES:
         s.agreed = min(s.agreed + span, _SETTLED)
+    if max(s.misfit, s.opposite) > max(SLIGHT**2, BETTER**2 * min(s.misfit, s.opposite)):
+        s.leaning += span if s.opposite < s.misfit else -span
     for fault in range(TOO_FAST, UNDECIDED):
         held[fault] = held[fault] + span if fault == verdict else max(held[fault] - 0.5 * span, 0.0)
         if held[fault] > PERSISTENCE + s.agreed and fault <= s.fault and fault == verdict:
@@ -106,16 +95,19 @@ def _gather(s: Struct, vectors: Array, span: float, accel: Vector, gyro: Vector)
     for mean in (0, 3):  # the reported ones are kept relative to the integral, which so stays zero
         store(vectors, _REPORTED + mean, add(vector(vectors, _REPORTED + mean), moved))
         store(vectors, _UPRIGHT + mean, unrotate(rotation, vector(vectors, _UPRIGHT + mean)))
+        store(vectors, _OPPOSITE + mean, rotate(rotation, vector(vectors, _OPPOSITE + mean)))
     seen, reported = _band_pass(vectors, _SEEN, accel, gains), _band_pass(vectors, _REPORTED, ZERO, gains)
     spin_up = _band_pass(vectors, _SPIN_UP, scale(1.0 / span, subtract(gyro, vector(vectors, _GYRO))), gains)
     up = scale(1.0 / (norm(vector(vectors, _SEEN)) + 1e-9), vector(vectors, _SEEN))
     seen, reported, weight = cross(seen, up), cross(reported, up), span / (_MEMORY + span)
     misfit = cross(_band_pass(vectors, _UPRIGHT, accel, gains), up)
+    opposite = cross(_band_pass(vectors, _OPPOSITE, accel, gains), up)
     s.size += gains[1] * (norm(accel) - s.size)
     s.seen += weight * (dot(seen, seen) - s.seen)
     s.reported += weight * (dot(reported, reported) - s.reported)
     s.product += weight * (dot(seen, reported) - s.product)
     s.misfit += weight * (dot(misfit, misfit) - s.misfit)
+    s.opposite += weight * (dot(opposite, opposite) - s.opposite)
     s.swing += weight * (dot(spin_up, spin_up) + (_BAND_GAIN * dot(gyro, gyro)) ** 2 - s.swing)
     s.unrest += weight * ((norm(accel) - s.size) ** 2 - s.unrest)
 
@@ -126,11 +118,11 @@ def compare_window(agreement: Agreement, span: float, accel: Vector, gyro: Vecto
     s, vectors, _ = agreement
     s.silent = s.silent + span if gyro == ZERO else math.nan
     if s.agreed >= _SETTLED and gyro != vector(vectors, _GYRO):
-        s.windows, s.seen, s.reported, s.product, s.misfit, s.swing = 0, 0.0, 0.0, 0.0, 0.0, 0.0
+        s.windows, s.seen, s.reported, s.product, s.misfit, s.opposite, s.swing = 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     if s.windows:
         _gather(s, vectors, span, accel, gyro)
-        tumbled = norm(vector(vectors, _UPRIGHT + 3)) < _TUMBLED * min(norm(vector(vectors, _SEEN + 3)), GRAVITY)
-        _weigh(agreement, _verdict(s, norm(gyro), tumbled), span)
+        upright, opposite = norm(vector(vectors, _UPRIGHT + 3)), norm(vector(vectors, _OPPOSITE + 3))
+        _weigh(agreement, judge(s, upright, opposite, norm(vector(vectors, _SEEN + 3)), norm(gyro)), span)
     store(vectors, _ACCEL, accel)
     store(vectors, _GYRO, gyro)
     s.windows += 1
@@ -140,3 +132,8 @@ def compare_window(agreement: Agreement, span: float, accel: Vector, gyro: Vecto
 def note_break(agreement: Agreement) -> None:
     """After a gap or on a new clock, the sensor may have turned unseen."""
     agreement.state.windows = 0
+
+
+def holds_gravity(agreement: Agreement) -> bool:
+    """Whether the lasting acceleration has gravity's size, however the sensor was moving at the start."""
+    return bool(abs(np.linalg.norm(agreement.vectors[_UPRIGHT + 3 : _UPRIGHT + 6]) / GRAVITY - 1.0) < RESIZED)

@@ -2,32 +2,36 @@
 
 import math
 
-from .agreement import DEAD, MIRRORED, PERSISTENCE, SCALED, TOO_FAST, UNRELATED
+from .agreement import PERSISTENCE, holds_gravity
 from .screening import Screen
 from .survey import FIRST_ACCEL, FIRST_SAMPLES
+from .verdicts import DEAD, MIRRORED, SCALED, TOO_FAST, UNRELATED
 
 _GRAVITY_SIZES = (4.0, 40.0)  # m/s^2, over the first samples of a sensor that may be moving
 _MILLI_G = (700.0, 1400.0)
 _FACE_DOWN = -math.cos(math.radians(45.0))
 _SILENCE = 3.0  # s of exact zeros; some gyroscopes round to zero at rest, so shorter says nothing
-_NOISY = 0.5  # of the changes that undo the one before; an ideal sensor that stands still reads zero too
+_LEANING = 2.0  # s
+_NOISY = 0.25  # of the changes that undo the one before; an ideal sensor that stands still reads zero too
 _RAW = "If the driver has removed gravity, use its raw topic or export."
 _COUNTS = "Convert both sensors' counts with the sensitivities in the data sheet."
 _APART = (
     "If the driver publishes the two sensors apart, use a topic that unites them (RealSense: unite_imu_method); "
     "in a bag, both topics."
 )
+_REVERSE = "Reverse one axis of both sensors, or the wrong rate, in the driver or the file."
 _FAR_MORE = "The gyroscope reports far more turning than gravity shows, as if it were in deg/s or in raw counts."
 _DISAGREEMENTS = {
     TOO_FAST: f"{_FAR_MORE} Check its stated unit and gyro_unit.",
     MIRRORED: "The gyroscope turns against gravity: the axes are mirrored (left-handed), or a rate has the wrong sign. "
-    "Reverse one axis of both sensors, or that rate, in the driver or the file.",
+    + _REVERSE,
     SCALED: "The gyroscope reports {factor:.2g} times the turning that gravity shows. Check gyro_unit, the range that "
     "the driver assumes, and the unit of time or `rate`.",
     DEAD: "The gyroscope reads nearly zero while gravity turns. Unless the sensor only slides, the gyroscope is dead, "
     f"or its rad/s were taken for deg/s (gyro_unit). {_APART}",
     UNRELATED: "The gyroscope does not agree with the turning of gravity. Check that both sensors are of one device, "
-    "on one clock, with their axes in the same order and directions, and that the gyroscope reads zero at rest.",
+    "on one clock, with their axes in the same order and directions, and that the gyroscope has the right scale and "
+    "reads zero at rest.",
 }
 
 
@@ -36,8 +40,9 @@ def unit_fault(screen: Screen, accel_known: bool, gyro_known: bool) -> str | Non
     s, agreement = screen.survey.figures, screen.survey.agreement.state
     if screen.state.oversized >= FIRST_SAMPLES > s.samples:
         return _accel_fault(screen.state.oversize, accel_known) or f"The rates are raw counts. {_COUNTS}"
-    if s.samples >= FIRST_SAMPLES and (fault := _accel_fault(s.first_norm / FIRST_SAMPLES, accel_known)):
-        return " ".join([fault, *notes(screen)])
+    fault = _accel_fault(s.first_norm / FIRST_SAMPLES, accel_known) if s.samples >= FIRST_SAMPLES else None
+    if fault and not holds_gravity(screen.survey.agreement):
+        return " ".join([fault, *sign_notes(screen)])
     if agreement.fault == TOO_FAST and not gyro_known and agreement.agreed < PERSISTENCE:
         return f"{_FAR_MORE} Set gyro_unit=deg/s; or gyro_unit=rad/s if you are sure."
     return None
@@ -66,7 +71,18 @@ def disagreements(screen: Screen) -> list[str]:
     return [_DISAGREEMENTS[s.fault].format(factor=s.factor)] if s.fault in _DISAGREEMENTS else []
 
 
-def notes(screen: Screen) -> list[str]:
+def mirror_notes(screen: Screen) -> list[str]:
+    """A limb that swings faster than it would fall shows gravity turning backwards too, so this is no warning."""
+    s = screen.survey.agreement.state
+    if s.leaning < _LEANING or s.fault in _DISAGREEMENTS:
+        return []
+    return [
+        "The gyroscope would fit gravity far better with the opposite sign. Unless the sensor swings fast below a "
+        f"pivot, the axes are mirrored (left-handed). {_REVERSE}"
+    ]
+
+
+def sign_notes(screen: Screen) -> list[str]:
     """Acceleration of the opposite sign fits the gyroscope just as well as that of a sensor that is upside down."""
     s, vectors, _ = screen.survey
     if vectors[FIRST_ACCEL + 2] >= _FACE_DOWN * s.first_norm:

@@ -53,7 +53,8 @@ class Stream:
     @property
     def notes(self) -> list[str]:
         """What may be wrong, though the samples cannot tell."""
-        return [] if self._sign < 0 or self._stated_sign else causes.notes(self._screen)
+        signed = self._sign < 0 or self._stated_sign or "imu_rpy" in self.settings  # a mounting is checked instead
+        return causes.mirror_notes(self._screen) + ([] if signed else causes.sign_notes(self._screen))
 
     def reset(self) -> None:
         """Forget all samples."""

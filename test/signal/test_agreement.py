@@ -78,6 +78,25 @@ def test_a_disagreement_is_named(change, cause):
     assert cause in said(*change(*lever(size=0.6, hertz=0.15, arm=(0, 0, 0.02))))
 
 
+def test_a_wild_swing_does_not_hide_a_disagreement():
+    accel, gyro = lever(size=1.3, hertz=0.7, arm=(0, 0, 0.05))
+    assert said(accel, gyro) == ""
+    assert "left-handed" in said(accel, -gyro)
+    assert "does not agree" in said(accel, 2.5 * gyro)
+
+
+def test_a_mirror_that_a_swing_could_imitate_gets_a_note():
+    (accel, gyro), right, mirrored = lever(size=0.15, hertz=1.0, arm=(0, 0, 0)), stream(), stream()
+    right.screened(Recording(TIME, accel, gyro))
+    mirrored.screened(Recording(TIME, accel, -gyro))
+    assert not right.notes and not mirrored.warnings and "left-handed" in mirrored.notes[0]
+
+
+def test_a_recording_may_start_in_a_fall():
+    accel, gyro = lever()
+    assert said(accel * np.clip(TIME / 0.5, 0.1, 1)[:, None], gyro) == ""
+
+
 def test_a_node_stops_within_three_seconds():
     (accel, gyro), live = lever(), TiltEstimator()
     samples = Recording(TIME, accel, np.degrees(gyro))
