@@ -7,7 +7,7 @@ from ..data import Array, Recording, Trajectory
 from ..errors import InputError
 from ..joints.estimator import Estimator
 from ..joints.wflc.method import WflcMethod
-from ..joints.wflc.parameters import GAINS, with_gains
+from ..joints.wflc.parameters import GAINS, variant, with_gains
 from ..joints.wflc.plane import pitch_and_height
 from ..model.body import Body
 from ..parameters.settings import Settings
@@ -24,12 +24,16 @@ def identify_combiners(settings: Settings, recording: Recording, reference: Traj
     estimator = Estimator(settings)
     if missing := [name for name in estimator.names if name not in reference.names]:
         raise InputError(f"Tuning wflc needs every joint in the reference, which lacks: {', '.join(missing)}.")
+    settings = {f"wflc.weights.{name}": 1.0 for name in estimator.names} | with_gains(settings)
+    if (
+        variant(settings) == "varying"
+    ):  # its series only bound the drift, so on a short recording they would fit to nothing
+        return settings
     estimate, samples = estimator.run(recording), Stream(settings).screened(recording)[-1]
     pairs = [aligned(estimate, reference, name) for name in estimator.names]
     time = pairs[0][0]
     joints = np.transpose([np.interp(time, known, measured) for known, _, measured in pairs])
     truth = pitch_and_height(estimator.body.chain, joints)
-    settings = {f"wflc.weights.{name}": 1.0 for name in estimator.names} | with_gains(settings)
     for column, signal in enumerate(("pitch", "height")):
         target = (column, time, truth[:, column])
         trials = [settings | {f"wflc.{signal}_harmonics": order} for order in _ORDERS]

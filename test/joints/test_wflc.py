@@ -10,6 +10,7 @@ from imu_kinematics.joints.wflc.parameters import GAINS
 from imu_kinematics.joints.wflc.plane import pitch_and_height
 from imu_kinematics.simulation.simulate import simulate
 from imu_kinematics.tuning.joints import Trial, tune_joints
+from imu_kinematics.tuning.wflc import identify_combiners
 
 WFLC = {"method": "wflc"}
 PERSON = WFLC | {"model": "human_squat"}
@@ -106,6 +107,19 @@ def test_a_seated_start_and_a_turn_out_of_the_plane_are_named(squatter):
     recording = squatter(estimator, UNEVEN[:2])[0]
     estimator.run(Recording(recording.time, recording.accel, recording.gyro + 0.4 * recording.accel / 9.81))
     assert any("one plane" in warning and "filter" in warning for warning in estimator.warnings)
+
+
+def test_a_sensor_that_sways_is_named(squats):
+    estimator, recording = Estimator(WFLC), squats[0]
+    sway = 2.0 * np.outer(recording.accel[:, 2] - 9.81, (1.0, 0.0, 0.0))
+    estimator.run(Recording(recording.time, recording.accel + sway, recording.gyro))
+    assert any("above one spot" in warning and "filter" in warning for warning in estimator.warnings)
+
+
+def test_identification_leaves_the_gains_of_a_varying_pace(squatter):
+    estimator = Estimator(PERSON)
+    settings = identify_combiners(estimator.settings, *squatter(estimator, UNEVEN[:2]))
+    assert settings["wflc.height_gains"] == GAINS["varying"]["wflc.height_gains"]
 
 
 def test_a_spatial_chain_is_sent_to_the_filter():

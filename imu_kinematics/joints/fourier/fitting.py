@@ -42,7 +42,8 @@ class Fitter:
         waves, motion = problem.curves(solution.x, clock)
         stddev = np.hypot(_stddev(problem, solution, waves[:, 0]), self._anchor_stddev)
         if not (closed and _explains(problem, solution, _UNEXPLAINED)):
-            stddev = np.hypot(stddev, _DOUBT * (motion[..., 0] - self._anchor))
+            missed = min(_misfit(problem, solution) / _variation(problem), 1.0) ** 0.5 if closed else 1.0
+            stddev = np.hypot(stddev, _DOUBT * missed * (motion[..., 0] - self._anchor))
         if not closed:
             self._stay(motion[-1, :, 0], stddev[-1])
         return np.stack([motion[..., 0], going[:, None] * motion[..., 1], stddev])
@@ -93,9 +94,14 @@ def _misfit(problem: Problem, solution: Solution) -> float:
     return float(np.mean(solution.residual[: problem.measured.size] ** 2))
 
 
+def _variation(problem: Problem) -> float:
+    """The mean variance of the weighted signals."""
+    return float((problem.weights * problem.measured).var(axis=0).mean()) + 1e-12
+
+
 def _explains(problem: Problem, solution: Solution, share: float) -> bool:
     return _misfit(problem, solution) < max(
-        share**2 * (problem.weights * problem.measured).var(axis=0).mean(), _NOISE**2
+        share**2 * _variation(problem), _NOISE**2
     )
 
 

@@ -13,7 +13,7 @@ GAIN_PERIOD = 0.01  # s: gains are per sample at this period, and are scaled to 
 LONGEST_STEP = 0.1  # s: a sample after a gap counts for no longer
 _PHASE_GAIN = 3.5  # enough to stop the phase, for which a still signal needs 2.9
 _TRACKING, _FINAL = 0, 1  # the two passes
-_POWER_MEMORY, _ERROR_SMOOTHING = 4.0, 0.1  # s
+POWER_MEMORY, ERROR_SMOOTHING = 4.0, 0.1  # s
 
 
 class Combiner(NamedTuple):
@@ -115,10 +115,10 @@ def learn(combiner: Combiner, signal: float, dt: float, steps: float) -> None:
     state, order = combiner.state, combiner.weights.shape[1]
     final, _ = _misfit(combiner, _FINAL, order, signal)
     _adapt(combiner, _FINAL, order, final, steps)
-    state.signal += (signal - combiner.bias[_FINAL] - state.signal) * dt / _ERROR_SMOOTHING
-    state.error += (final - state.error) * dt / _ERROR_SMOOTHING
-    state.signal_power += (state.signal**2 - state.signal_power) * dt / _POWER_MEMORY
-    state.error_power += (state.error**2 - state.error_power) * dt / _POWER_MEMORY
+    state.signal += (signal - combiner.bias[_FINAL] - state.signal) * dt / ERROR_SMOOTHING
+    state.error += (final - state.error) * dt / ERROR_SMOOTHING
+    state.signal_power += (state.signal**2 - state.signal_power) * dt / POWER_MEMORY
+    state.error_power += (state.error**2 - state.error_power) * dt / POWER_MEMORY
 
 
 @kernel

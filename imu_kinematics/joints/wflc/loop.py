@@ -16,9 +16,11 @@ from .varying import Varying, follow_varying
 
 _LEAST_STDDEV = 0.01  # rad
 _ASSUMED = 0.1  # share of the movement by which the posture that resolves the redundancy is taken to be wrong
+_UNFOLLOWED = 0.4  # share of what the series misses that the integration at a varying pace misses too
 _MOVING = 0.1  # rad, the joints' RMS displacement
 _SETTLING = 6.0  # s of movement before the series is expected to fit
 _APERIODIC = 0.5  # share of the vertical movement that the series misses
+_SWAYING = 0.8  # forward over vertical acceleration
 
 
 class Wflc(NamedTuple):
@@ -39,14 +41,25 @@ def new_clock(time: float, varying: bool) -> Struct:
         size=0.0,  # the joints' mean squared displacement of late
         moved=0.0,  # s of movement
         aperiodic=0.0,  # s of it that the series did not fit
+        swaying=0.0,  # s of it in which the sensor did not stay above one spot
         turning=0.0,  # the squared angular velocity, integrated
         pitching=0.0,  # the part of that in the plane
     )
 
 
 def new_task() -> Struct:
-    """What the inverse kinematics tracks, from the start pose; and which way the first movement leant."""
-    return struct(pitch=0.0, pitch_rate=0.0, height=0.0, climb=0.0, unexplained=0.0, lean=0.0)
+    """What the inverse kinematics tracks, from the start pose, and what was seen on the way."""
+    return struct(
+        pitch=0.0,
+        pitch_rate=0.0,
+        height=0.0,
+        climb=0.0,
+        unexplained=0.0,  # the share of the vertical movement that the series misses
+        lean=0.0,  # which way the first movement leant; this and the next three only at a steady pace
+        forward=0.0,  # the forward acceleration, band-passed
+        forward_mean=0.0,
+        sway_power=0.0,
+    )
 
 
 @kernel
@@ -58,8 +71,11 @@ def _watch(w: Wflc, dt: float) -> float:
     clock.size += (size - clock.size) * min(dt / 2.0, 1.0)
     if size > _MOVING**2:
         clock.moved += min(dt, LONGEST_STEP)
-        clock.aperiodic += min(dt, LONGEST_STEP) * (clock.moved > _SETTLING and w.task.unexplained > _APERIODIC)
-    return math.sqrt(_LEAST_STDDEV**2 + clock.size * (_ASSUMED**2 + w.task.unexplained**2))
+        settled = min(dt, LONGEST_STEP) * (clock.moved > _SETTLING)
+        clock.aperiodic += settled * (w.task.unexplained > _APERIODIC)
+        clock.swaying += settled * (w.task.sway_power > _SWAYING**2 * w.height.state.signal_power)
+    missed = w.task.unexplained * (_UNFOLLOWED if clock.varying else 1.0)
+    return math.sqrt(_LEAST_STDDEV**2 + clock.size * (_ASSUMED**2 + missed**2))
 
 
 @kernel

@@ -22,6 +22,7 @@ from .plane import find_plane
 from .varying import expect_squat, new_varying
 
 _PATIENCE = 1.0  # s of movement that may break an assumption without a warning
+_OFTEN = 0.4  # share of the movement's time; the pitch that settles looks like sway too
 _PLANAR = 0.2  # least share of the squared angular velocity that is pitch
 _WAY_OUT = "Use the method filter."
 
@@ -59,14 +60,13 @@ class WflcMethod:
         if starts_seated(self._body):
             warnings.append(f"wflc assumes that a person starts upright, but the start pose is crouched. {_WAY_OUT}")
         if self._wflc and (clock := self._wflc.clock).moved > _PATIENCE:
-            if clock.aperiodic > _PATIENCE:
-                warnings.append(
-                    f"wflc assumes a periodic squat, but for {clock.aperiodic:.0f} s it was none. {_WAY_OUT}"
-                )
-            if clock.pitching < _PLANAR * clock.turning:
-                warnings.append(
-                    f"wflc assumes a movement in one plane, but the sensor mostly turns out of it. {_WAY_OUT}"
-                )
+            broken = {
+                f"a periodic squat, but for {clock.aperiodic:.0f} s it was none": clock.aperiodic > _PATIENCE,
+                "a movement in one plane, but the sensor mostly turns out of it": clock.pitching
+                < _PLANAR * clock.turning,
+                "that the sensor stays above one spot, but it sways": clock.swaying > _OFTEN * clock.moved,
+            }
+            warnings += [f"wflc assumes {assumption}. {_WAY_OUT}" for assumption, so in broken.items() if so]
         return warnings
 
     def process(self, samples: Recording) -> Trajectory:

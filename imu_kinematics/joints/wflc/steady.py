@@ -1,10 +1,10 @@
 """Pitch and height at a steady pace, as in the paper: each is the analytic integral of its own combiner."""
 
 from ...data import GRAVITY
-from ...geometry import Vector, axis_angle, rotate
+from ...geometry import Vector, axis_angle, dot, rotate
 from ...jit import kernel
 from ...structs import Struct
-from .combiner import LONGEST_STEP, Combiner, combine, fundamental, integral, unexplained
+from .combiner import ERROR_SMOOTHING, LONGEST_STEP, POWER_MEMORY, Combiner, combine, fundamental, integral, unexplained
 from .plane import Plane
 
 _LEANING = 0.02  # rad of pitch that tell which way the first movement leans
@@ -22,6 +22,14 @@ def _time_to_start(task: Struct, pitch: Combiner, height: Combiner, plane: Plane
 
 
 @kernel
+def _watch_sway(task: Struct, forward: float, dt: float) -> None:
+    """Keep the power of the forward acceleration, in the band in which a combiner keeps its signal's."""
+    task.forward_mean += (forward - task.forward_mean) * dt / POWER_MEMORY
+    task.forward += (forward - task.forward_mean - task.forward) * dt / ERROR_SMOOTHING
+    task.sway_power += (task.forward**2 - task.sway_power) * dt / POWER_MEMORY
+
+
+@kernel
 def follow_steady(
     task: Struct, pitch: Combiner, height: Combiner, plane: Plane, rate: float, force: Vector, dt: float
 ) -> None:
@@ -31,6 +39,8 @@ def follow_steady(
         task.lean += min(dt, LONGEST_STEP) * (pitch.state.signal - task.lean)
     top = _time_to_start(task, pitch, height, plane)
     task.pitch, task.pitch_rate = integral(pitch, 1, 0.0) - integral(pitch, 1, top), integral(pitch, 0, 0.0)
-    combine(height, rotate(axis_angle(plane.normal, task.pitch), force)[2] - GRAVITY, dt)
+    force = rotate(axis_angle(plane.normal, task.pitch), force)
+    combine(height, force[2] - GRAVITY, dt)
+    _watch_sway(task, dot(plane.forward, force), min(dt, LONGEST_STEP))
     task.height, task.climb = integral(height, 2, 0.0) - integral(height, 2, top), integral(height, 1, 0.0)
     task.unexplained = unexplained(height)

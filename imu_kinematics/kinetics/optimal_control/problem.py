@@ -44,7 +44,8 @@ class Problem:
         self._period = squat.duration + (0.0 if printed else _SLACK)
         count = min(max(round(_BANDWIDTH * self._period), _FEWEST), _MOST)
         self._harmonics = _PRINTED_HARMONICS if printed else (count,) * 3
-        instants = np.linspace(*squat.track.time[[0, -1]], max(_LEAST_INSTANTS, 5 * max(self._harmonics) + 1))
+        start, end = squat.track.time[[0, -1]]
+        instants = np.linspace(start, end, max(_LEAST_INSTANTS, 5 * max(self._harmonics) + 1))
         self._basis = self._waves(instants)
         self.constraints = (printed_constraints if printed else personal_constraints)(person, squat, instants)
         sizes = np.array([len(each.target) for each in self.constraints])
