@@ -100,9 +100,7 @@ def _variation(problem: Problem) -> float:
 
 
 def _explains(problem: Problem, solution: Solution, share: float) -> bool:
-    return _misfit(problem, solution) < max(
-        share**2 * _variation(problem), _NOISE**2
-    )
+    return _misfit(problem, solution) < max(share**2 * _variation(problem), _NOISE**2)
 
 
 def _stddev(problem: Problem, solution: Solution, waves: Array) -> Array:

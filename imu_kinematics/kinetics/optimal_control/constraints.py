@@ -12,7 +12,7 @@ from .person import Person
 from .squats import Squat
 
 # Columns of the model's outputs at an instant. The three joints' displacements and their torques come first.
-JOINTS, TORQUES = slice(0, 3), slice(3, 6)
+JOINTS, TORQUES, _ANKLE_JOINT = slice(0, 3), slice(3, 6), 0
 PRESSURE, COM_HEIGHT, COM_LIFT, HEIGHT, PITCH = range(6, 11)
 
 _HEEL, _TOE = -0.06 / 1.741, 0.1981 / 1.741  # from the ankle, as shares of the subject's height
@@ -65,7 +65,7 @@ def personal_constraints(person: Person, squat: Squat, instants: Array) -> list[
         _pose(squat.usual[0], squat.usual[-1]),
         _lift(squat, instants, _OF_LIFT * deeper),
         Constraint("the sensor's pitch", "rad", lambda y: y[:, PITCH], pitch, _OF_ANGLE * deeper),
-        Constraint("the usual ankle", "rad", lambda y: y[:, JOINTS][:, 0], joints[0], spread[:, ANKLE]),
+        Constraint("the usual ankle", "rad", lambda y: y[:, _ANKLE_JOINT], joints[0], spread[:, ANKLE]),
     ]
 
 
