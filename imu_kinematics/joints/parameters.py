@@ -7,7 +7,7 @@ from typing import Any
 from ..kinetics.parameters import OPTIMAL_CONTROL_PARAMETERS
 from ..model.parameters import MODEL_PARAMETERS
 from ..parameters.declaration import Parameter
-from ..parameters.settings import Settings, check, resolve
+from ..parameters.settings import Settings, check, group, resolve
 from ..signal.parameters import STREAM_PARAMETERS
 from .filter.parameters import FILTER_PARAMETERS
 from .fourier.parameters import FOURIER_PARAMETERS
@@ -51,7 +51,12 @@ ESTIMATOR_PARAMETERS = (
 def with_preset(given: Mapping[str, Any]) -> Settings:
     """The given values, checked, on top of those that go with a preset model."""
     settings = check(ESTIMATOR_PARAMETERS, given)
-    return _preset_defaults(settings.get("model")) | settings
+    defaults = _preset_defaults(settings.get("model"))
+    if group(settings, "posture"):  # made for the chain, as by `tune` in release 0.1.0, whose start pose is all zero
+        defaults = defaults | {"filter.population": False}
+    if group(settings, "initial_positions") or not (defaults | settings).get("filter.population"):
+        defaults = {name: value for name, value in defaults.items() if not name.startswith("initial_positions.")}
+    return defaults | settings
 
 
 @cache

@@ -57,7 +57,8 @@ def mounted(chain: Chain, accel: Array, level: bool) -> tuple[Chain, list[str]]:
     expected = GRAVITY * np.array(sensor_pose(chain, chain.start)[0][2])
     axis = np.cross(accel, expected)
     angle = math.atan2(np.linalg.norm(axis), expected @ accel)
-    if level and axis.any():
+    if level and angle > 0.0:
+        axis = axis if axis.any() else np.cross(expected, np.eye(3)[np.argmin(np.abs(expected))])
         rotation = chain.rotation.copy()
         rotation[-1] = rotation[-1] @ rotation_exp(tuple(angle / np.linalg.norm(axis) * axis))
         chain = chain._replace(rotation=rotation)

@@ -9,7 +9,10 @@ _TURN = (-2 * math.pi, 2 * math.pi)
 
 MODEL_PARAMETERS = (
     Parameter(
-        "model", "path", None, "hoap3 (the default), human_squat, human_leg, or a URDF or xacro file (package:// too)."
+        "model",
+        "path",
+        None,
+        "hoap3 (the default), human_squat, human_sit_to_stand, human_leg, or a URDF or xacro file (package:// too).",
     ),
     Parameter("xacro_args.<name>", "str", None, "An argument of a xacro model."),
     Parameter("base_link", "str", None, "The link that stays still, such as an arm's base or one foot."),
@@ -57,7 +60,7 @@ MODEL_PARAMETERS = (
         "subject.imu_forward",
         "float",
         None,
-        "The sensor ahead of the hip centre (human_squat) or knee centre (human_leg).",
+        "The sensor ahead of the hip centre, or for human_leg of the knee centre.",
         "m",
         (-0.5, 0.5),
     ),

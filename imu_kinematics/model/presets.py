@@ -27,6 +27,9 @@ class Preset:
 
 
 DEFAULT_PRESET = "hoap3"
+ON_BOTH_FEET = ("human_squat", "human_sit_to_stand")
+STANDING = {"ankle": 0.09, "knee": 0.0, "hip": -0.09}  # rad: the mean poses in optical captures of eight people
+SEATED = {"ankle": 0.26, "knee": 1.76, "hip": 1.27}
 _HOAP3_LEG = ("ankle_roll", "ankle_pitch", "knee", "hip_pitch", "hip_roll", "hip_yaw")
 
 PRESETS = {
@@ -52,6 +55,14 @@ PRESETS = {
         imu_link="imu_link",
         joints=("ankle", "knee", "hip"),
         initial_positions={},
+        human=True,
+    ),
+    "human_sit_to_stand": Preset(
+        file="human_squat.urdf.xacro",
+        base_link="floor",
+        imu_link="imu_link",
+        joints=("ankle", "knee", "hip"),
+        initial_positions=SEATED,
         human=True,
     ),
     "human_leg": Preset(

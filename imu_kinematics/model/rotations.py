@@ -6,7 +6,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from transforms3d.euler import euler2mat
+from transforms3d.euler import euler2mat, mat2euler
 from transforms3d.quaternions import mat2quat
 
 from ..data import Array
@@ -23,6 +23,11 @@ def pose_matrix(xyz: Sequence[float], rpy: Sequence[float]) -> Array:
     pose[:3, :3] = tf_transformations.euler_matrix(*rpy)[:3, :3] if tf_transformations else euler2mat(*rpy)
     pose[:3, 3] = xyz
     return pose
+
+
+def roll_pitch_yaw(rotation: Array) -> tuple[float, float, float]:
+    """Of a matrix of shape (3, 3), as `pose_matrix` takes them."""
+    return mat2euler(rotation)
 
 
 def quaternion(pose: Array) -> Array:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..errors import InputError
 from .parameters import HEIGHTS
+from .presets import ON_BOTH_FEET
 
 # The mean man of de Leva (1996), as in urdf/human.xacro.
 _HEIGHT = 1.741  # m
@@ -15,7 +16,7 @@ _LENGTHS = {"shank_length": 0.434, "thigh_length": 0.4222}  # m
 # The least and the most that each dimension can be, as a share of the height.
 _LEG_SHARES = {"shank_length": (0.17, 0.32), "thigh_length": (0.17, 0.32)}
 _SHARES = {
-    "human_squat": {**_LEG_SHARES, "imu_forward": (-0.2, 0.2), "imu_up": (-0.1, 0.4)},
+    **dict.fromkeys(ON_BOTH_FEET, _LEG_SHARES | {"imu_forward": (-0.2, 0.2), "imu_up": (-0.1, 0.4)}),
     "human_leg": {**_LEG_SHARES, "imu_forward": (-0.1, 0.1), "imu_up": (-0.35, 0.0)},
 }
 
@@ -45,7 +46,7 @@ def resolve_subject(preset: str, given: Mapping[str, Any]) -> Subject:
     scale = height / _HEIGHT
     values: dict[str, Any] = {name: scale * length for name, length in _LENGTHS.items()} | dict(given)
     forward, up = (0.05 * scale, -0.7 * values["shank_length"])
-    if preset == "human_squat":
+    if preset in ON_BOTH_FEET:
         forward, up = -0.11 * scale, 0.125 * scale
     defaults: dict[str, Any] = {
         "height": height,

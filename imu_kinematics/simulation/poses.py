@@ -10,6 +10,7 @@ from ..geometry import compose, rotation_log, transpose
 from ..model.body import Body
 from ..model.chain import Chain
 from ..model.kinematics import pose_and_jacobian, sensor_pose
+from ..model.presets import ON_BOTH_FEET, STANDING
 
 Bounds: TypeAlias = tuple[Array | float, Array | float]
 
@@ -22,7 +23,7 @@ _SWAY = 0.12  # rad
 _HUMAN_SQUAT = {"ankle": 0.55, "knee": 1.75, "hip": 1.7}  # rad
 _KNEE_EXTENSION = {"knee": 0.1}
 _LEG_LIFT = {"hip_flexion": 1.0, "knee": 1.2}
-_BENT_KNEE = 0.7
+_BENT_KNEE, _SEATED_KNEE = 0.7, 1.3
 
 
 class ChainPoses:
@@ -47,9 +48,9 @@ def within_limits(chain: Chain, poses: Array) -> Array:
 
 
 def turning_pose(body: Body) -> Array:
-    """Where a repetition turns round: a squat's bottom. A person's leg straightens if it starts bent, or else lifts."""
-    if body.preset == "human_squat":
-        pose = _HUMAN_SQUAT
+    """Where a repetition turns round: a squat's bottom. A person who starts bent straightens up instead."""
+    if body.preset in ON_BOTH_FEET:
+        pose = STANDING if body.start["knee"] > _SEATED_KNEE else _HUMAN_SQUAT
     elif body.preset == "human_leg":
         pose = _KNEE_EXTENSION if body.start["knee"] > _BENT_KNEE else _LEG_LIFT
     else:

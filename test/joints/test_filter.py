@@ -109,5 +109,5 @@ def test_a_sway_that_only_the_orientation_shows_clearly_is_followed(estimator):
 def test_a_quarter_of_an_hour_is_as_accurate_as_the_first_minutes(estimator):
     recording, truth = simulate(estimator.body, duration=900.0)
     assert error(estimator.run(recording), truth, since=800.0).max() < 1.0
-    bank = estimator._method._filter.navigator.bank
+    bank = estimator._method._tracker._filter.navigator.bank
     assert np.abs(bank.mean[bank.weight.argmax(), ACCEL_GAIN : ACCEL_GAIN + 6]).max() < 0.015

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ...model.published import stand_in_body
 from ...parameters.knob import Knob
 from .joint_layer.posture import SENSOR_ROWS
+from .population.model import JOINTS, PERSONAL, serves
 
 _FITTED = (
     "return_tolerance",
@@ -20,7 +22,10 @@ _SHIFT, _SHARE = 0.02, 0.1  # m/rad and rad/rad, between one body and another
 
 
 def filter_knobs(settings: Mapping[str, Any]) -> list[Knob]:
-    """The noise levels, and every term of the posture model that the settings name."""
+    """A person's departures from the population; else the noise levels, and the posture model's named terms."""
+    if settings["filter.population"] and serves(stand_in_body(settings), settings):
+        spreads = {f"person.{joint}.{term}": spread for joint in JOINTS for term, spread in PERSONAL.items()}
+        return [Knob(name, settings.get(name, 0.0), spread) for name, spread in spreads.items()]
     knobs = [Knob(f"filter.{name}", settings[f"filter.{name}"], _FACTOR, logarithmic=True) for name in _FITTED]
     for name, value in settings.items():
         if name.startswith("posture.") and name.endswith("stddev"):

@@ -1,23 +1,43 @@
 """The `filter` method as the estimator sees it."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from functools import partial
+from typing import Any, Protocol
 
 import numpy as np
 
 from ...data import Array, Recording, Trajectory
 from ...model.body import Body
-from ...model.mounting import stand_by_gravity
+from ...model.mounting import Standing, stand_by_gravity
 from ...progress import progress
 from ...signal.start_up import StartUp
-from . import watch
 from .joint_layer.posture import read_posture
 from .knobs import filter_knobs
-from .review import Learner, Smoother
-from .start import START_TOLERANCE, new_filter
-from .step import Filter, advance
+from .population.model import read_population, serves
+from .population.tracker import PopulationTracker
+from .start import START_TOLERANCE
+from .tracker import ChainTracker
 
 _LONG = 100_000  # samples, from which progress is shown
+
+
+class Tracker(Protocol):
+    """The inertial layer, and one of the two ways from the sensor's pose to the joints."""
+
+    @property
+    def lost(self) -> bool: ...
+
+    @property
+    def warnings(self) -> list[str]: ...
+
+    def advance(self, samples: Recording, first: int, out: Array) -> int:
+        """Take in some samples from `first` on; returns the index of the next.
+
+        `out` has shape (3, samples, joints), for positions, velocities and standard deviations.
+        """
+
+    def finish(self, live: Trajectory) -> None:
+        """Smooth the estimate of all samples in place, if the tracker was made for that."""
 
 
 class FilterMethod:
@@ -26,29 +46,33 @@ class FilterMethod:
     knobs = staticmethod(filter_knobs)
 
     def __init__(self, body: Body, settings: Mapping[str, Any]) -> None:
-        self._body, self._posture, self._settings = body, read_posture(body, settings), settings
+        self._body, self._settings = body, settings
+        self._start_stddev: Array | float = START_TOLERANCE
+        self._new_tracker: Callable[[Standing, Recording, bool], Tracker]
+        if serves(body, settings):
+            population = read_population(body, settings)
+            self._start_stddev = population.stddev[:, 0]
+            self._new_tracker = partial(PopulationTracker, population, settings)
+        else:
+            self._new_tracker = partial(ChainTracker, body, read_posture(body, settings), settings)
         self.reset()
 
     def reset(self) -> None:
         self._first = StartUp()
-        self._filter: Filter | None = None
-        self._reviewer: Learner | Smoother | None = None
+        self._tracker: Tracker | None = None
         self._findings: list[str] = []
 
     @property
     def lost(self) -> bool:
-        return bool(self._filter and self._filter.watch.lost)
+        return bool(self._tracker and self._tracker.lost)
 
     @property
     def warnings(self) -> list[str]:
-        if not self._filter:
-            return []
-        ambiguous = [self._body.names[knee.joint] for knee in self._filter.solver.knees.states if knee.ambiguous]
-        return self._findings + watch.warnings(self._filter.watch, ambiguous)
+        return self._findings + self._tracker.warnings if self._tracker else []
 
-    def process(self, samples: Recording, reviewer: type[Learner | Smoother] = Learner) -> Trajectory:
+    def process(self, samples: Recording, smooth: bool = False) -> Trajectory:
         out = np.empty((3, len(samples), len(self._body.names)))
-        k = 0 if self._filter else self._start_up(samples, out, reviewer)
+        k = 0 if self._tracker else self._start_up(samples, out, smooth)
         if len(samples) < _LONG:
             self._advance(samples, k, out, None)
         else:
@@ -57,26 +81,23 @@ class FilterMethod:
         return Trajectory(samples.time, self._body.names, out[0], out[1], out[2])
 
     def smooth(self, recording: Recording) -> Trajectory:
-        live = self.process(recording, Smoother)
-        return (
-            self._reviewer.finish(self._filter, live) if self._filter and isinstance(self._reviewer, Smoother) else live
-        )
+        estimate = self.process(recording, smooth=True)
+        if self._tracker:
+            self._tracker.finish(estimate)
+        return estimate
 
     def _advance(self, samples: Recording, k: int, out: Array, tell: Callable[[int], None] | None) -> None:
-        while self._filter and self._reviewer and k < len(samples):
-            k = advance(self._filter, samples.time, samples.accel, samples.gyro, k, out)
-            if self._filter.status.review:
-                self._filter = self._reviewer.review(self._filter)
-                if tell:
-                    tell(k)
+        while self._tracker and k < len(samples):
+            k = self._tracker.advance(samples, k, out)
+            if tell:
+                tell(k)
 
-    def _start_up(self, samples: Recording, out: Array, reviewer: type[Learner | Smoother]) -> int:
-        """Gather the first samples, and build the filter when there are enough; returns how many were taken."""
+    def _start_up(self, samples: Recording, out: Array, smooth: bool) -> int:
+        """Gather the first samples, and build the tracker when there are enough; returns how many were taken."""
         body, (taken, first) = self._body, self._first.take(samples)
-        out[0, :taken], out[1, :taken], out[2, :taken] = body.chain.start, 0.0, START_TOLERANCE
+        out[0, :taken], out[1, :taken], out[2, :taken] = body.chain.start, 0.0, self._start_stddev
         if first:
             standing, self._findings = stand_by_gravity(body, first, self._settings)
-            self._filter = new_filter(standing, body.contact == "point", self._posture, self._settings, first)
-            self._reviewer = reviewer(self._filter)
+            self._tracker = self._new_tracker(standing, first, smooth)
             self._advance(first, 0, np.empty((3, len(first), len(body.names))), None)
         return taken

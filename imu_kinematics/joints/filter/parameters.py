@@ -20,9 +20,19 @@ _SPREADS = (  # name, default, unit, range, help
 
 FILTER_PARAMETERS = (
     Parameter("filter.returns_to_start", "bool", True, "Whether a stop near the start pose may be a return."),
+    Parameter(
+        "filter.population",
+        "bool",
+        False,
+        "Take the joints of a person on both feet from the population model, and not from a rigid chain. On in "
+        "human_squat and human_sit_to_stand, unless a posture.* is given.",
+    ),
     *(
         Parameter(f"filter.{name}", "float", default, text, unit, bounds)
         for name, default, unit, bounds, text in _SPREADS
+    ),
+    Parameter(
+        "person.<joint.term>", "float", None, "How one person departs from the population model.", "", (-10.0, 10.0)
     ),
     Parameter(
         "posture.<row.term>", "float", None, "A coefficient of the posture model, in SI units.", "", (-10.0, 10.0)

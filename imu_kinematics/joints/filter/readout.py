@@ -5,15 +5,31 @@ import math
 import numpy as np
 
 from ...data import Array
-from ...geometry import add, compose, dot, matrix, norm, rotate, rotation_log, scale, store, subtract, transpose, vector
+from ...geometry import (
+    Vector,
+    add,
+    compose,
+    dot,
+    matrix,
+    norm,
+    rotate,
+    rotation_log,
+    scale,
+    store,
+    subtract,
+    transpose,
+    vector,
+)
 from ...inertial.hypotheses import HISTORY, Bank, likeliest
+from ...inertial.noise import measure_noise
 from ...inertial.prediction import DOWNWARD, dead_reckon, sensor_error
-from ...inertial.state import ALIGNED, POSITION, VELOCITY
-from ...inertial.strapdown import ACCEL, GYRO, Increment
+from ...inertial.quiet import AHEAD
+from ...inertial.state import POSITION, VELOCITY
+from ...inertial.strapdown import ACCEL, GYRO, Increment, restart
 from ...jit import kernel
 from ...matrices import clear_matrix, copy_matrix, copy_vector
 from ...structs import Struct, struct
-from .inertial_layer.decisions import Navigator
+from .inertial_layer.decisions import Navigator, navigate
 from .inertial_layer.returns import reachable
 from .joint_layer.solver import Solver
 from .log import AT_HOME, RESTING
@@ -23,9 +39,9 @@ _STILL_HOME, _RESTING_HOME = 0.3, 0.97  # probability of the start pose soon aft
 _EVIDENCE = 2.0  # the odds of a return that is foreseen, for each standard deviation of the stroke
 
 
-def new_present() -> Struct:
+def new_present(n: Navigator) -> Struct:
     return struct(
-        state=np.zeros(ALIGNED),  # the likeliest hypothesis, carried on to the end of the last step
+        state=n.bank.mean[0],  # the likeliest hypothesis, carried on to the end of the last step
         apart=np.zeros(6),  # work space
     )
 
@@ -48,7 +64,7 @@ def add_rivalry(rivalry: Array, apart: Array, bank: Bank, best: int, k: int) -> 
 
 
 @kernel
-def catch_up(present: Struct, pose: Struct, n: Navigator, first: int, last: int) -> None:
+def _catch_up(present: Struct, pose: Struct, n: Navigator, first: int, last: int) -> None:
     """Carry the likeliest hypothesis through the steps from `first` up to `last`, without measurements."""
     best, lag, gap = likeliest(n.bank.weight), 0.0, 0.0
     copy_vector(n.bank.mean[best], present.state)
@@ -75,6 +91,19 @@ def catch_up(present: Struct, pose: Struct, n: Navigator, first: int, last: int)
     clear_matrix(pose.rivalry)
     for k in range(len(n.bank.weight)):
         add_rivalry(pose.rivalry, present.apart, n.bank, best, k)
+
+
+@kernel
+def navigate_to_present(status: Struct, increment: Increment, n: Navigator, present: Struct, pose: Struct) -> None:
+    """Log the finished step, let the hypotheses take in the oldest that they have not seen, and catch up."""
+    measure_noise(n.noise, increment, (n.setup.sensor.accel_noise, n.setup.sensor.gyro_noise))
+    n.log.increments[status.steps % HISTORY] = increment
+    restart(increment)
+    status.steps += 1
+    if status.steps > AHEAD:
+        navigate(n, status.navigated)
+        status.navigated += 1
+    _catch_up(present, pose, n, status.navigated, status.steps)
 
 
 @kernel
@@ -122,13 +151,19 @@ def foresee_return(pose: Struct, present: Struct, n: Navigator) -> None:
 
 
 @kernel
-def carry_forward(solver: Solver, velocity: Array, x: Array, pose: Struct, increment: Increment, dt: float) -> None:
-    """Take the joints' velocities from the latest sample, and integrate them over the `dt` since the one before."""
+def latest_twist(x: Array, pose: Struct, increment: Increment) -> tuple[Vector, Vector]:
+    """The sensor's velocity and rate of turn along the world's axes, at the last sample of an unfinished step."""
     rotation, rate, span = matrix(pose.rotation), vector(increment.last, GYRO), increment.span
     gained = subtract(vector(increment.velocity, 0), sensor_error(x, ACCEL, vector(increment.total, ACCEL), span))
     linear = add(add(vector(x, VELOCITY), rotate(rotation, gained)), scale(span, DOWNWARD))
     angular = rotate(rotation, rotate(matrix(increment.rotation), subtract(rate, sensor_error(x, GYRO, rate, 1.0))))
-    gain = solver.gain
+    return linear, angular
+
+
+@kernel
+def carry_forward(solver: Solver, velocity: Array, x: Array, pose: Struct, increment: Increment, dt: float) -> None:
+    """Take the joints' velocities from the latest sample, and integrate them over the `dt` since the one before."""
+    (linear, angular), gain = latest_twist(x, pose, increment), solver.gain
     for i in range(len(velocity)):
         now = gain[i, 6]
         for a in range(3):

@@ -22,6 +22,7 @@ from ...inertial.state import (
     first_belief,
 )
 from ...inertial.strapdown import new_increment
+from ...model.chain import Chain
 from ...model.kinematics import sensor_pose
 from ...model.mounting import Standing
 from ...parameters.settings import group
@@ -52,30 +53,24 @@ _ACCEL_DRIFT, _GAIN_MEMORY = 3e-4, (3600.0, 200.0)  # m/s^2 per root second; s
 _PERSISTENCE = 1.5  # over `joint_rate`: the time for which slack and posture stay as they are
 
 
-def new_filter(
-    standing: Standing, on_points: bool, posture: Posture, settings: Mapping[str, Any], first: Recording
-) -> Filter:
-    given, (legs, feet), chain = group(settings, "filter"), standing, standing.legs[0]
+def starts_at_rest(first: Recording) -> bool:
+    return bool(np.linalg.norm(first.gyro.mean(axis=0)) < _LARGEST_BIAS)
+
+
+def new_navigator(chain: Chain, home: Home, legged: bool, settings: Mapping[str, Any], first: Recording) -> Navigator:
+    """The inertial layer, with one hypothesis: that the sensor is where the chain's start pose has it."""
+    given, resting, bank = group(settings, "filter"), starts_at_rest(first), new_bank(_HYPOTHESES, tape_for(1))
     sensor = Sensor(
         **{name: given[name] for name in Sensor._fields[:6]}, accel_drift=_ACCEL_DRIFT, gain_memory=_GAIN_MEMORY
     )
-    stance, knees = new_stance(legs, feet, on_points, posture), find_knees(legs, feet, on_points)
-    spread = np.clip(chain.upper - chain.lower, 1e-4, given["joint_spread"])
     rotation, position = map(np.array, sensor_pose(chain, chain.start))
-    home = find_home(stance, knees, position, rotation, spread)
-
-    resting, bank = bool(np.linalg.norm(first.gyro.mean(axis=0)) < _LARGEST_BIAS), new_bank(_HYPOTHESES, tape_for(1))
     mounting = _LEVELLED if settings["level_mounting"] else _MOUNTED
     bank.covariance[0] = _first_covariance(sensor, home, mounting, first if resting else None, rotation[2])
-    bank.weight[0], bank.decision[0], bank.mean[0, :3], bank.rotation[0] = (
-        1.0,
-        resting * (RESTING | AT_HOME),
-        position,
-        rotation,
-    )
+    bank.weight[0], bank.decision[0] = 1.0, resting * (RESTING | AT_HOME)
+    bank.mean[0, :3], bank.rotation[0] = position, rotation
     lever = math.sqrt(np.trace(home.range[:3, :3]) / (np.trace(home.range[3:, 3:]) + 0.01))
-    navigator = Navigator(
-        status=new_status(given["returns_to_start"], len(knees.states) > 0),
+    return Navigator(
+        status=new_status(given["returns_to_start"], legged),
         bank=bank,
         log=new_log(),
         setup=Setup(sensor, home, bank.covariance[0].copy()),
@@ -85,6 +80,17 @@ def new_filter(
         stroke=new_stroke(position),
         search=new_search(),
     )
+
+
+def new_filter(
+    standing: Standing, on_points: bool, posture: Posture, settings: Mapping[str, Any], first: Recording
+) -> Filter:
+    given, (legs, feet), chain = group(settings, "filter"), standing, standing.legs[0]
+    stance, knees = new_stance(legs, feet, on_points, posture), find_knees(legs, feet, on_points)
+    spread = np.clip(chain.upper - chain.lower, 1e-4, given["joint_spread"])
+    rotation, position = map(np.array, sensor_pose(chain, chain.start))
+    home, resting = find_home(stance, knees, position, rotation, spread), starts_at_rest(first)
+    navigator = new_navigator(chain, home, len(knees.states) > 0, settings, first)
     status = struct(
         steps=0,  # in the log
         navigated=0,  # of those, taken in by the hypotheses
@@ -95,13 +101,13 @@ def new_filter(
         persistence=_PERSISTENCE / given["joint_rate"],
         model_error=given["model_error"],
     )
-    solver, present = new_solver(stance, knees, spread), new_present()
-    solver.variance[:], present.state = START_TOLERANCE**2, bank.mean[0]
+    solver = new_solver(stance, knees, spread)
+    solver.variance[:] = START_TOLERANCE**2
     return Filter(
         status=status,
         increment=new_increment(),
         navigator=navigator,
-        present=present,
+        present=new_present(navigator),
         pose=new_pose(position, rotation),
         stance=stance,
         lessons=no_lessons(len(spread)),

@@ -9,20 +9,19 @@ from ...data import Array
 from ...geometry import row
 from ...inertial.hypotheses import HISTORY
 from ...inertial.kalman import clear
-from ...inertial.noise import measure_noise, watch_clipping
-from ...inertial.quiet import AHEAD
-from ...inertial.strapdown import Increment, integrate, restart
+from ...inertial.noise import watch_clipping
+from ...inertial.strapdown import Increment, integrate
 from ...jit import kernel
 from ...matrices import copy_vector
 from ...structs import Struct
-from .inertial_layer.decisions import Navigator, navigate
+from .inertial_layer.decisions import Navigator
 from .inertial_layer.doubt import revise_doubt
 from .joint_layer.fit import Fit, write_pose_prior
 from .joint_layer.priors import Lessons
 from .joint_layer.solver import Solver, give_up, solve
 from .joint_layer.stance import Stance
 from .log import AT_HOME, LOST, ROTATION
-from .readout import carry_forward, catch_up, foresee_return
+from .readout import carry_forward, foresee_return, navigate_to_present
 from .watch import base_moves, keep_watch
 
 STEP = 0.044  # s; a step ends at the first sample after this much time
@@ -64,16 +63,9 @@ def _solve_joints(f: Filter, step: Struct, dt: float) -> None:
 @kernel
 def _step(f: Filter) -> bool:
     """Returns whether a stretch of the movement has ended, which is then reviewed."""
-    status, n, increment, sensor = f.status, f.navigator, f.increment, f.navigator.setup.sensor
-    measure_noise(n.noise, increment, (sensor.accel_noise, sensor.gyro_noise))
-    n.log.increments[status.steps % HISTORY] = increment
-    step, dt, missing = n.log.steps[status.steps % HISTORY], increment.span, increment.missing
-    restart(increment)
-    status.steps += 1
-    if status.steps > AHEAD:
-        navigate(n, status.navigated)
-        status.navigated += 1
-    catch_up(f.present, f.pose, n, status.navigated, status.steps)
+    status, n = f.status, f.navigator
+    step, dt, missing = n.log.steps[status.steps % HISTORY], f.increment.span, f.increment.missing
+    navigate_to_present(status, f.increment, n, f.present, f.pose)
     _solve_joints(f, step, dt)
 
     revise_doubt(n.doubt, f.fit.misfit, dt)

@@ -54,16 +54,19 @@ def keep_watch(watch: Struct, pose: Struct, doubt: Array, covariance: Array, dt:
     watch.unexplained += dt if walking or max(doubt[0], doubt[1], doubt[2]) > _SUSPICIOUS else 0.0
 
 
-def warnings(watch: Struct, ambiguous: Sequence[str]) -> list[str]:
-    """`ambiguous` names the knees whose side has been in doubt."""
-    found = []
+def losses(watch: Struct) -> list[str]:
     if watch.lost:
-        found.append(
+        return [
             "The estimate is lost, after a gap, a start in motion or a base that moved. It finds itself at the next "
             "rest or repetition in the start pose."
-        )
-    elif watch.spells:
-        found.append(f"The estimate was lost {watch.spells} time(s), for {watch.lost_for:.1f} s, and has found itself.")
+        ]
+    found = f"The estimate was lost {watch.spells} time(s), for {watch.lost_for:.1f} s, and has found itself."
+    return [found] if watch.spells else []
+
+
+def warnings(watch: Struct, ambiguous: Sequence[str]) -> list[str]:
+    """`ambiguous` names the knees whose side has been in doubt."""
+    found = losses(watch)
     if watch.unexplained:
         found.append(
             f"The chain does not explain the signal for {watch.unexplained:.1f} s. "

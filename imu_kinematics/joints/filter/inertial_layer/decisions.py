@@ -53,6 +53,7 @@ def new_status(returns: bool, legged: bool) -> Struct:
         legged=legged,  # whether the joints depend on a position that nothing but a return can check
         shaken=-math.inf,  # the time of the last gap, or of much doubt
         base_moves=False,  # the joint layer's verdict
+        base_stands=False,  # and its verdict that a base which has moved is back at the exercise
         gap=-math.inf,  # the time of the last one
         chance=0.0,  # how long the signals had been quiet at the last one
         stillness=np.zeros(4),  # a step's creep if it does not ring, by which a rest is told from a slow start
@@ -133,7 +134,7 @@ def _look_for_base(n: Navigator, step: Struct, event: int, time: float) -> None:
         decision = FOUND | RESTING | SETTLING
     else:
         repeating = event == TURNING and is_repeating(n.search, hypothesis(bank, best), n.setup.home, time)
-        decision = FOUND if repeating else LOST
+        decision = FOUND if repeating or n.status.base_stands else LOST
     clear(bank.weight)
     bank.weight[best], bank.decision[best], n.status.base_moves = 1.0, decision, False
     for i in range(6):

@@ -1,0 +1,15 @@
+format_version: 1
+level_mounting: true
+filter.population: true
+filter.return_tolerance: 0.08
+filter.accel_noise: 0.008
+filter.gyro_noise: 0.001
+filter.accel_bias: 0.2
+filter.gyro_bias: 0.012
+filter.accel_gain: 0.008
+filter.gyro_gain: 0.01
+filter.joint_spread: 0.7
+filter.joint_rate: 1.5
+filter.position_slack: 0.02
+filter.rotation_slack: 0.005
+filter.slack_growth: 1.0

@@ -1,0 +1,1 @@
+"""For a person on both feet: the joints from the hips' height and lean, as a population moves."""

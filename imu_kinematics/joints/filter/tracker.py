@@ -1,0 +1,89 @@
+"""Runs both layers for any chain. Live, each finished stretch is learnt from; offline, those around it are too."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...data import Array, Recording, Trajectory
+from ...model.body import Body
+from ...model.mounting import Standing
+from ...structs import Struct
+from . import watch
+from .joint_layer.posture import Posture
+from .joint_layer.solver import new_solver
+from .log import AT_HOME, LOST
+from .memory import EVERY, LONGEST, REMEMBERED, Memory
+from .replay import Replay, solve_path
+from .smoother import Smoother
+from .start import new_filter
+from .step import advance
+
+_SHARED = 0.3  # of the variance without lessons, the share that recurs in every stretch, and so is learnt with them
+
+
+class ChainTracker:
+    def __init__(
+        self,
+        body: Body,
+        posture: Posture,
+        settings: Mapping[str, Any],
+        standing: Standing,
+        first: Recording,
+        smooth: bool,
+    ) -> None:
+        self._filter = f = new_filter(standing, body.contact == "point", posture, settings, first)
+        self._names, self._smoother = body.names, Smoother(f.navigator, f.status) if smooth else None
+        if not smooth:
+            self._replay, self._memory = Replay(f.navigator, LONGEST, EVERY), Memory(f.solver, f.stance)
+            f.status.due, f.status.learns, self._lost_for = LONGEST, True, 0.0
+
+    @property
+    def lost(self) -> bool:
+        return bool(self._filter.watch.lost)
+
+    @property
+    def warnings(self) -> list[str]:
+        ambiguous = [self._names[knee.joint] for knee in self._filter.solver.knees.states if knee.ambiguous]
+        return watch.warnings(self._filter.watch, ambiguous)
+
+    def advance(self, samples: Recording, first: int, out: Array) -> int:
+        following = advance(self._filter, samples.time, samples.accel, samples.gyro, first, out)
+        if self._filter.status.review:
+            (self._smoother.review if self._smoother else self._learn)()
+        return following
+
+    def finish(self, live: Trajectory) -> None:
+        if self._smoother:
+            self._smoother.finish(live, self._filter.stance.legs, self._solve)
+
+    def _learn(self) -> None:
+        f = self._filter
+        step = f.status.navigated
+        if self._memory.wants_next(f.watch.lost_for > self._lost_for):
+            self._memory.learn(self._replay.smooth(step, step))
+        self._replay.skip(step)
+        self._lost_for, f.status.due = f.watch.lost_for, step + LONGEST
+        self._filter = f._replace(lessons=self._memory.lessons)
+
+    def _solve(self, windows: list[Struct]) -> tuple[Array, Array]:
+        f, stretches = self._filter, [stretch for poses in windows for stretch in _stretches(poses)]
+        memory, lessons, parts = Memory(f.solver, f.stance), [], []
+        for poses in stretches:
+            if memory.wants_next(bool(np.any(poses["decision"] & LOST))):
+                memory.learn(poses[::EVERY].copy())
+            lessons.append(memory.lessons)
+        solver = new_solver(f.stance, f.solver.knees, f.solver.spread)
+        for k, poses in enumerate(stretches):
+            latest = min(max(k + REMEMBERED // 2, REMEMBERED - 1), len(lessons) - 1)
+            joints = solve_path(solver, f.stance, lessons[latest], poses)
+            parts.append((joints.position, joints.variance + _SHARED * np.einsum("kii->ki", joints.error)))
+        position, variance = map(np.concatenate, zip(*parts, strict=True))
+        return position, variance
+
+
+def _stretches(poses: Struct) -> list[Struct]:
+    """Cut after each return, as the live filter does."""
+    at_home = poses["decision"] & AT_HOME != 0
+    parts = np.split(poses, np.flatnonzero(at_home[1:] & ~at_home[:-1]) + 2)
+    return [part[first : first + LONGEST] for part in parts for first in range(0, len(part), LONGEST)]
