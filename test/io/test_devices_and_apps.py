@@ -60,6 +60,10 @@ TABLES = {
         ACCEL / G,
         DPS,
     ),
+    "WitMotion, with its clock never set": table(
+        f"Time,Log time,Chip Time(),{WIT}",
+        *(np.repeat(dates("%H:%M:%S.%f")[::4], 4), "25:00:00", dates("2000-00-00 %H:%M:%S:%f"), ACCEL / G, DPS),
+    ),
     "WitMotion's app, in Latin-1": table(
         "time\tChipTime()\t" + xyz("Acc$(g)", "As$(°/s)", "Angle$(°)", sep="\t"),
         *(dates("%Y-%m-%dT%H:%M:%S.%f"), "null", ACCEL / G, DPS, FREE),
@@ -238,6 +242,10 @@ def test_a_reference_may_be_a_workbook(tmp_path):
     path = saved(tmp_path / "joints.xlsx", workbook({"a": [["t (ms)", "knee (°)"], [0, 90], [500, 180]]}))
     found = read_trajectory(path)
     assert_allclose([found.time, found.position[:, 0]], [[0, 0.5], [np.pi / 2, np.pi]])
+
+
+def test_a_joint_that_ends_in_t_is_not_the_time(tmp_path):
+    assert read_trajectory(saved(tmp_path / "arm.csv", "joint_6_t,time\n1,0\n2,0.5\n")).names == ("joint_6_t",)
 
 
 def test_columns_without_names_are_given_by_number(tmp_path):

@@ -42,13 +42,13 @@ def time_columns(table: Table) -> list[int]:
 def best_clocks(table: Table) -> Iterator[Clock]:
     """With those first that rise about as often as any does. Columns are read only as they are needed."""
     found, candidates = [], time_columns(table)[:_TRIED]
-    has_minutes = any(name.lower().endswith(("minute", "minutes", "min")) for name in table.names)
     for index in candidates:
-        clock = read_clock(table, index, table.columns[index].unit)
-        others = sorted(candidates, key=lambda k: abs(k - index - 0.1))[1:]
-        clock = next(filter(None, (_with_other_part(table, clock, k) for k in others)), clock)
-        if has_minutes and to_si(clock.unit, "time") == 1.0 and ((clock.stamps < 61.0) | np.isnan(clock.stamps)).all():
-            clock = clock._replace(stamps=unwrapped(clock.stamps, 60.0))
+        try:
+            clock = _complete_clock(table, index, candidates)
+        except InputError:
+            if index == candidates[0]:
+                raise
+            continue  # a damaged column is no rival to a likelier one
         if clock.rising >= _NEARLY_ALL:
             yield clock
         else:
@@ -91,16 +91,27 @@ def read_clock(table: Table, index: int, unit: str) -> Clock:
 
 def _rank(table: Table, index: int) -> int | None:
     column, cells = table.columns[index], table.glimpse(index)
-    named = next((rank for rank, word in enumerate(_NAMES) if word in column.words and not column.axis), None)
     if not any((is_number(cell) and cell.lower() != "nan") or is_moment(cell) for cell in cells):
         return None
-    return (
-        len(_NAMES) if named is None and (quantity_of(column.unit) == "time" or _has_moments(table, index)) else named
-    )
+    words = set() if column.axis else set(column.words)
+    ranks = [rank for rank, word in enumerate(_NAMES) if word in words and (word != "t" or len(words) == 1)]
+    other = "t" in words or quantity_of(column.unit) == "time" or _has_moments(table, index)  # joint_t may be a joint
+    return min(ranks, default=len(_NAMES) if other else None)
 
 
 def _has_moments(table: Table, index: int) -> bool:
     return any(map(is_moment, table.glimpse(index)[:5]))
+
+
+def _complete_clock(table: Table, index: int, candidates: list[int]) -> Clock:
+    """With the fraction of its seconds if another column has that, and going on where they are those of a minute."""
+    clock = read_clock(table, index, table.columns[index].unit)
+    others = sorted(set(candidates) - {index}, key=lambda k: (abs(k - index), -k))
+    clock = next(filter(None, (_with_other_part(table, clock, k) for k in others)), clock)
+    has_minutes = any(name.lower().endswith(("minute", "minutes", "min")) for name in table.names)
+    if has_minutes and to_si(clock.unit, "time") == 1.0 and not (clock.stamps > 61.0).any():
+        return clock._replace(stamps=unwrapped(clock.stamps, 60.0))
+    return clock
 
 
 def _with_other_part(table: Table, clock: Clock, index: int) -> Clock | None:

@@ -93,10 +93,8 @@ def _joined(above: list[str], row: list[str]) -> list[str]:
     columns = [describe(cell) for cell in row]
     for k in range(len(row) - 2):
         if sorted(column.axis for column in columns[k : k + 3]) == ["x", "y", "z"] and names[k] == row[k]:
-            label = " ".join(dict.fromkeys(filter(None, above[k : k + 3]))) or next(
-                filter(None, reversed(above[:k])), ""
-            )
-            names[k : k + 3] = (_labelled(label, cell) for cell in row[k : k + 3])
+            over = dict.fromkeys(filter(None, above[k : k + 3])) or [cell for cell in above[:k] if cell][-1:]
+            names[k : k + 3] = (_labelled(" ".join(over), cell) for cell in row[k : k + 3])
     return names
 
 

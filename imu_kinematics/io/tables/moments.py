@@ -59,6 +59,7 @@ def unwrapped(counts: Array, period: float) -> Array:
 def _whole_seconds(date: str | None, clock: str, half: str | None, zone: str, minutes: str) -> tuple[float, float]:
     """And the period after which they start again; 0 if they never do."""
     parts = [int(part) for part in re.split(r"\D", clock)]
+    date = None if date and re.search(r"\D0+(\D|$)", date) else date  # a clock that was never set has month 0
     if len(parts) == 2 and not date:  # minutes and seconds, as a spreadsheet or a stopwatch shows them
         return 60.0 * parts[0] + parts[1], _HOUR
     hour, minute, second = parts
