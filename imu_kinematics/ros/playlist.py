@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -44,10 +45,20 @@ class Playlist:
 def load_playlist(settings: Mapping[str, Any], config: Mapping[str, Any]) -> Playlist:
     """The files that the player's `settings` name, or else a simulation of the model in the estimator's `config`."""
     if settings["recording"]:
-        return Playlist(read_recording(settings["recording"]), _reference(settings))
+        return _recorded(settings)
     if settings["reference"]:
         raise InputError("Parameter 'reference' goes with 'recording'. Give both, or neither for a simulation.")
     return _simulated(settings, config)
+
+
+def _recorded(settings: Mapping[str, Any]) -> Playlist:
+    try:
+        return Playlist(read_recording(settings["recording"]), _reference(settings))
+    except InputError as error:
+        if not re.search(r"\s--[a-z]|`rate`", str(error)):
+            raise
+        remedy = "Give it a bag with one topic of each type, or a table with the columns t,ax,ay,az,gx,gy,gz."
+        raise InputError(f"{error} The player has none of the commands' options. {remedy}") from None
 
 
 def _reference(settings: Mapping[str, Any]) -> Trajectory | None:
