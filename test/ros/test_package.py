@@ -30,6 +30,11 @@ def test_rosdep_and_pip_together_bring_every_dependency_and_keep_the_systems_num
     assert f"numpy=={numpy}" in pips and {"rosbag2_storage_default_plugins", "rosbag2_storage_mcap"} < keys
 
 
+def test_the_manual_records_bags_as_humble_can():
+    for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md")):
+        assert not re.search(r"ros2 bag record.*--topics", page.read_text()), page
+
+
 def test_an_install_holds_what_ros2_run_and_ros2_launch_look_for(tmp_path):
     source, prefix = tmp_path / "source", tmp_path / "prefix"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "install", "log", "docs", "test"))
