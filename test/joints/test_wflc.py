@@ -87,6 +87,14 @@ def test_a_person_is_followed_through_changes_of_pace_and_pauses_from_any_standi
     assert estimator.warnings == []
 
 
+def test_a_person_is_found_again_after_a_gap_in_a_descent(squatter):
+    estimator = Estimator(PERSON)
+    recording, truth = squatter(estimator, [(2.4, 2.1, 0.2)] * 8)
+    rows = np.r_[:470, 540 : len(recording)]
+    estimate = estimator.run(Recording(recording.time[rows], recording.accel[rows], recording.gyro[rows]))
+    assert np.degrees(np.sqrt(np.mean((estimate.position[-1000:] - truth.position[-1000:]) ** 2))) < 8.0
+
+
 def test_a_shallow_squat_releases_the_waiting_phase(squatter):
     estimator = Estimator(PERSON)
     recording, truth = squatter(estimator, [(2.5, 0.9, 0.2)] * 7)
@@ -107,6 +115,12 @@ def test_a_seated_start_and_a_turn_out_of_the_plane_are_named(squatter):
     recording = squatter(estimator, UNEVEN[:2])[0]
     estimator.run(Recording(recording.time, recording.accel, recording.gyro + 0.4 * recording.accel / 9.81))
     assert any("one plane" in warning and "filter" in warning for warning in estimator.warnings)
+
+
+def test_a_start_in_motion_is_named(squatter):
+    estimator = Estimator(PERSON)
+    estimator.run(squatter(estimator, UNEVEN[:1])[0][200:])
+    assert any("start at rest" in warning and "filter" in warning for warning in estimator.warnings)
 
 
 def test_a_sensor_that_sways_is_named(squats):

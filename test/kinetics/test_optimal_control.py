@@ -89,6 +89,14 @@ def test_the_height_survives_biases_a_hold_and_a_pause(person, deep):
     assert len(find_squats(track, person.usual(track.height, track.pitch))) == len(DEEP)
 
 
+def test_a_gap_spoils_only_its_own_squat(person, squatter, estimator):
+    recording, truth = squatter(estimator, [(2.5, 2.0, 0.4)] * 4)
+    rows = np.r_[:480, 560 : len(recording)]
+    track = measure(person, Recording(recording.time[rows], recording.accel[rows], recording.gyro[rows]), True)[0]
+    error = track.height - np.interp(track.time, truth.time, person.height(truth.position))
+    assert np.abs(error[(track.time < 4.0) | (track.time > 7.3)]).max() < 0.04
+
+
 def test_deep_squats_are_feasible_and_near_the_truth_without_any_joint_method(deep, monkeypatch):
     monkeypatch.delattr(Estimator, "_estimate")
     estimator = KineticsEstimator(OPTIMAL)

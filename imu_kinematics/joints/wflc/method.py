@@ -24,6 +24,7 @@ from .varying import expect_squat, new_varying
 _PATIENCE = 1.0  # s of movement that may break an assumption without a warning
 _OFTEN = 0.4  # share of the movement's time; the pitch that settles looks like sway too
 _PLANAR = 0.2  # least share of the squared angular velocity that is pitch
+_LARGEST_BIAS = (0.15, 0.8)  # rad/s and m/s^2; more at the start is movement
 _WAY_OUT = "Use the method filter."
 
 
@@ -93,6 +94,9 @@ class WflcMethod:
         plane = find_plane(chain)
         rate = float(plane.normal @ (plane.rotation @ first.gyro.mean(axis=0)))
         lift = float(plane.rotation[2] @ accel - GRAVITY)
+        if abs(rate) > _LARGEST_BIAS[0] or abs(lift) > _LARGEST_BIAS[1]:
+            self._findings.append(f"wflc assumes a start at rest, but the sensor was moving. {_WAY_OUT}")
+            rate = lift = 0.0
         varying = self._variant == "varying"
         biases = {"pitch": 0.0, "height": 0.0} if varying else {"pitch": rate, "height": lift}
         pitch, height = (

@@ -26,6 +26,7 @@ _AT_TOP, _AT_BOTTOM = 0.05, 3.2  # the series' error, as shares of the amplitude
 _ON_THE_MOVE = 2.0  # m of further error at 1 m/s, by the speed squared: the phase lags behind an unusual stroke
 _CEILING, _LEAST_ERROR = 0.02, 0.001  # m by which the sensor may rise above its start; of the series at rest
 _ERROR_TIME = 0.5  # s for which such errors last
+_UNSEEN = 2.0  # m/s^2 that may have acted in a gap
 _MEMORY = 4.0  # s
 
 
@@ -89,7 +90,8 @@ def _follow_height(v: Varying, task: Struct, height: Combiner, plane: Plane, lif
     usual = upright * (1.0 - down) + min(_usual_height(height, 0.0) - _usual_height(height, top), 0.0)
     amplitude = math.sqrt(2.0 * height.state.signal_power) / frequency
     _integrate(v, lift, dt)
-    _draw_to(v, usual, _LEAST_ERROR + amplitude * (_AT_TOP + _AT_BOTTOM * down) + _ON_THE_MOVE * v.mean[1] ** 2, dt)
+    speed = min(abs(v.mean[1]), abs(state.velocity))  # the band-passed one cannot run away
+    _draw_to(v, usual, _LEAST_ERROR + amplitude * (_AT_TOP + _AT_BOTTOM * down) + _ON_THE_MOVE * speed**2, dt)
     if v.mean[0] > upright:
         _draw_to(v, upright, _CEILING, dt)
     task.height, task.climb = min(v.mean[0], upright), v.mean[1]
@@ -104,6 +106,7 @@ def follow_varying(
 ) -> None:
     """Update `task` with a pitch rate, and a specific force in the axes that the world had at the start."""
     step, before = min(dt, LONGEST_STEP), task.pitch_rate
+    v.covariance[1, 1] += (_UNSEEN * min(dt - step, 1.0)) ** 2
     task.pitch_rate = rate - v.state.gyro_bias
     task.pitch += step * 0.5 * (before + task.pitch_rate)
     force = rotate(axis_angle(plane.normal, task.pitch), force)

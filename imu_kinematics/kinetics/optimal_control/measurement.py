@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.integrate import cumulative_trapezoid
+from scipy.ndimage import minimum_filter1d
 from scipy.signal import find_peaks
 from scipy.sparse.linalg import spsolve
 
@@ -21,6 +22,7 @@ _SWAY = 0.2  # m by which the sensor leaves its mean position
 _AT_TOP = 0.005  # m from the standing height
 _BELOW, _ON_THE_MOVE = 4.0, 2.0  # that grows by this many times the depth, and by the speed squared times this, s^2/m
 _PASSES = 5
+_GAP, _UNSEEN = 0.15, 1e-3  # s without a sample, and the weight of the rows there
 
 
 class Track(NamedTuple):
@@ -38,22 +40,27 @@ def measure(person: Person, samples: Recording, level: bool) -> tuple[Track, lis
     time = np.arange(samples.time[0], samples.time[-1] + STEP, STEP)
     turns = orientations(samples)
     force = _means(time, samples.time, np.einsum("kij,kj->ki", turns, samples.accel))
-    gravity = _separate(force, np.full(len(time), _SWAY), 0.0 * force, 2, _TURNING)[1]
+    spans = np.diff(samples.time, prepend=samples.time[0])
+    after = np.searchsorted(samples.time, time).clip(max=len(samples) - 1)
+    trust = minimum_filter1d(np.where(spans[after] > _GAP, _UNSEEN, 1.0), 3)
+    gravity = _separate(force, trust, np.full(len(time), _SWAY), 0.0 * force, 2, _TURNING)[1]
     up = gravity / np.maximum(np.linalg.norm(gravity, axis=1, keepdims=True), 1e-9)
-    seen = np.einsum("kji,kj->ki", turns[np.searchsorted(samples.time, time).clip(max=len(turns) - 1)], up)
+    seen = np.einsum("kji,kj->ki", turns[after], up)
     chain, warnings = mounted(person.chain, GRAVITY * seen[0], level)
     plane = find_plane(chain)
     forward, sideways, vertical = np.array([plane.forward, plane.normal, (0.0, 0.0, 1.0)]) @ plane.rotation @ seen.T
     pitch, lift = np.arctan2(-forward, vertical), np.sum(up * force, axis=1) - GRAVITY
-    height, bias = _height(lift, person.height(person.posture.displacements(0.0 * pitch, pitch)))
+    height, bias = _height(lift, trust, person.height(person.posture.displacements(0.0 * pitch, pitch)))
     return Track(time, pitch, height, lift - bias, np.arcsin(sideways.clip(-1.0, 1.0))), warnings
 
 
-def _height(lift: Array, standing: Array) -> tuple[Array, Array]:
+def _height(lift: Array, trust: Array, standing: Array) -> tuple[Array, Array]:
     """The height whose slow, high stretches are at the `standing` height; and the acceleration's bias."""
     stddev = np.full(len(lift), _SWAY)
     for _ in range(_PASSES):
-        height, bias = (column[:, 0] for column in _separate(lift[:, None], stddev, standing[:, None], 1, _BIAS_DRIFT))
+        height, bias = (
+            column[:, 0] for column in _separate(lift[:, None], trust, stddev, standing[:, None], 1, _BIAS_DRIFT)
+        )
         stddev = _AT_TOP + _BELOW * _below_top(height - standing) + _ON_THE_MOVE * np.gradient(height, STEP) ** 2
         stddev[0] = _AT_TOP * STEP  # the start pose
     return height, bias
@@ -67,16 +74,21 @@ def _below_top(height: Array) -> Array:
     return (ceiling - height).clip(0.0)
 
 
-def _separate(accel: Array, stddev: Array, expected: Array, order: int, drift: float) -> tuple[Array, Array]:
+def _separate(
+    accel: Array, trust: Array, stddev: Array, expected: Array, order: int, drift: float
+) -> tuple[Array, Array]:
     """Split each column of `accel` into p'' and a slow part s. Returns p and s, which minimise
 
     ((p'' + s - accel) / _NOISE)^2 + ((p - expected) / stddev)^2 + (s^(order) / drift)^2.
+
+    `trust` weighs the first and last term, so that velocity and s may leap across a gap.
     """
     n = len(accel)
     same = sparse.identity(n, format="csr")
     slope = (same[1:] - same[:-1]) / STEP
     derivatives = {1: slope, 2: (slope[1:] - slope[:-1]) / STEP}
-    rows = sparse.bmat(
+    weights = np.r_[trust[1:-1], np.ones(n), trust[1:][: n - order]]
+    rows = sparse.diags(weights) @ sparse.bmat(
         [
             [derivatives[2] / _NOISE, same[1:-1] / _NOISE],
             [sparse.diags(1.0 / stddev), None],
@@ -84,7 +96,7 @@ def _separate(accel: Array, stddev: Array, expected: Array, order: int, drift: f
         ]
     )
     wanted = np.vstack([accel[1:-1] / _NOISE, expected / stddev[:, None], np.zeros((n - order, accel.shape[1]))])
-    position, slow = spsolve((rows.T @ rows).tocsc(), rows.T @ wanted).reshape(2, n, -1)
+    position, slow = spsolve((rows.T @ rows).tocsc(), rows.T @ (weights[:, None] * wanted)).reshape(2, n, -1)
     return position, slow
 
 
