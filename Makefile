@@ -25,7 +25,7 @@ demo: $(VENV)/.installed
 # A ROS installation brings pytest plug-ins that fail to load in a newer pytest.
 # A second core compiles the kernels during the checks, and then runs the tests of the nodes, which mostly wait.
 test: $(VENV)/.installed-test
-	$(BIN)/python -c 'from imu_kinematics import Estimator; Estimator().compile()' & \
+	$(BIN)/imu-kinematics compile & \
 	$(BIN)/python tools/build_tf2_msgs.py && $(BIN)/ruff check && $(BIN)/ruff format --check && $(BIN)/mypy; \
 	checked=$$?; wait $$! && exit $$checked
 	$(PYTEST) $(BIN)/python -m pytest --quiet -p no:cacheprovider test/ros & \

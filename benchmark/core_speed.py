@@ -14,7 +14,7 @@ from imu_kinematics.simulation.simulate import simulate
 from imu_kinematics.tilt.estimator import TiltEstimator
 
 
-def least_times(*works: Callable[[], object], rounds: int = 9) -> np.ndarray:
+def least_times(*works: Callable[[], object], rounds: int = 7) -> np.ndarray:
     """Of each piece of work. They take turns, so that a slow spell of the machine hits them all."""
     return np.min([[timeit(work, timer=time.process_time, number=1) for work in works] for _ in range(rounds)], axis=0)
 
@@ -47,9 +47,9 @@ def main() -> None:
         lambda: legs.run(dance),
     )
     print(f"VQF's updateBatch takes {1e6 * baseline / len(usual):.2f} us a sample")
-    print(f"filter, 3 joints / VQF: {short / baseline:.1f}, irregular {uneven / baseline:.1f} (target 30)")
-    print(f"filter, 12 joints on two feet / VQF: {twelve / baseline:.1f}")
-    print(f"tilt / VQF: {tilting / baseline:.2f} (target 1.5)")
+    print(f"filter, 3 joints / VQF: irregular {uneven / baseline:.1f} (target 15), even squats {short / baseline:.1f}")
+    print(f"filter, 12 joints on two feet / VQF: {twelve / baseline:.1f} (target 40)")
+    print(f"tilt / VQF: {tilting / baseline:.2f} (target 1.0)")
     print(f"ten times the length, time: {tenfold / short:.1f} (target 11)")
     print(f"ten times the length, memory: {held_memory(joints, long) / held_memory(joints, usual):.2f} (target flat)")
 

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "imu_kinematics"]
@@ -22,19 +22,37 @@ hour = simulate(Estimator().body, duration=3600.0)[0]
 write_recording("hour.csv", hour)
 write_recording("short.csv", hour[:3000])
 """
+COMPILE = [sys.executable, "-c", "from imu_kinematics import Estimator; Estimator().compile()"]
+RELEASE = "c9bb384"  # the commit of 0.1.0
 
 
 def measure(folder: str, words: list[str], rounds: int = 3, **environment: str) -> tuple[float, float]:
-    """The least wall time, s, and the peak memory, MB."""
+    """The least CPU time, s, and the peak memory, MB."""
     results = []
     for _ in range(rounds):
-        start, quiet = time.perf_counter(), subprocess.DEVNULL
+        quiet = subprocess.DEVNULL
         process = subprocess.Popen(words, cwd=folder, stdout=quiet, stderr=quiet, env=os.environ | environment)
         _, status, usage = os.wait4(process.pid, 0)
         if status:
             sys.exit(f"{words} failed")
-        results.append((time.perf_counter() - start, usage.ru_maxrss / 1024))
+        results.append((usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024))
     return min(results)
+
+
+def first_start(folder: str) -> None:
+    """Compiles our joint filter and that of the release, at the same time so that both meet the same load."""
+    ours, release = Path(__file__).resolve().parents[1], Path(folder, "release")
+    archive = subprocess.run(["git", "archive", "--prefix=release/", RELEASE], cwd=ours, capture_output=True)
+    if archive.returncode:
+        sys.exit(f"The first start is compared with commit {RELEASE}, which this checkout lacks.")
+    subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
+
+    def seconds(source: Path) -> float:
+        return measure(folder, COMPILE, 1, PYTHONPATH=str(source), NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder))[0]
+
+    with ThreadPoolExecutor() as threads:
+        now, then = threads.map(seconds, (ours, release))
+    print(f"first start, compiling / release 0.1.0: {now / then:.2f} (target 0.5); {now:.0f} and {then:.0f} s")
 
 
 def main() -> None:
@@ -49,7 +67,7 @@ def main() -> None:
         print(f"an hour / numpy and VQF: {seconds / peer:.1f} (target 3), in {memory:.0f} MB (target 500)")
         seconds, memory = measure(folder, [*hour, "--smooth"], 1)
         print(f"an hour, smoothed / the same: {seconds / peer:.1f}, in {memory:.0f} MB (target 500 MB)")
-        print(f"first run, compiling: {measure(folder, short, 1, NUMBA_CACHE_DIR=str(Path(folder, 'cache')))[0]:.0f} s")
+        first_start(folder)
 
 
 if __name__ == "__main__":
