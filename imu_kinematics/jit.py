@@ -1,7 +1,6 @@
 """Compile numerical kernels with numba where it is available, and run them as plain Python where not."""
 
 import hashlib
-import inspect
 import logging
 import os
 import re
@@ -10,7 +9,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from types import FunctionType
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -92,7 +90,7 @@ def _compiler_digest() -> str:
     return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
 
 
-def _public(function: Function, vectorised: bool, **options: Any) -> Any:
+def _public(function: Function, style: str, **options: Any) -> Any:
     return _numba().njit(**options)(function)
 
 
@@ -119,7 +117,7 @@ def _decorator() -> Callable[..., Any]:
     return linked
 
 
-def _compiled(function: Function, inline: str = "never", vectorised: bool = False) -> Function:
+def _compiled(function: Function, style: str) -> Function:
     numba = _numba()
     if numba is None:
         return function
@@ -127,8 +125,9 @@ def _compiled(function: Function, inline: str = "never", vectorised: bool = Fals
     if root:
         numba.config.CACHE_DIR = str(root / _digest_with_compiler(Path(function.__code__.co_filename)))
     try:
+        inline = "always" if style == "inlined" else "never"
         options = {"nogil": True, "error_model": "numpy", "fastmath": _REORDERING, "inline": inline}
-        return cast(Function, decorate(function, vectorised, cache=bool(root), **options))
+        return cast(Function, decorate(function, style, cache=bool(root), **options))
     finally:
         numba.config.CACHE_DIR = users_folder
 
@@ -139,34 +138,31 @@ def kernel(function: Function) -> Function:
     Such a function needs no reference counts, which otherwise cost more than the arithmetic on small arrays.
     Import other kernels by name (`from module import name`), so that a change to them renews the cache.
     """
-    return _compiled(function)
+    return _compiled(function, "kernel")
 
 
 def inlined(function: Function) -> Function:
     """A kernel that is pasted into those that call it, and so may return a tuple that holds a struct."""
-    return _compiled(function, inline="always")
+    return _compiled(function, "inlined")
 
 
 def vectorised(function: Function) -> Function:
     """A kernel of one long loop, no turn of which reads or writes an item that another writes. It calls no other."""
-    return _compiled(function, vectorised=True)
+    return _compiled(function, "vectorised")
 
 
-@cache
-def _packer(kind: type) -> Any:
-    """A kernel of its own for each class, which is cached with that class's file."""
-    from .compiler.pinning import pack
-
-    code = pack.__code__.replace(co_filename=inspect.getfile(kind))
-    own = FunctionType(code, pack.__globals__)
-    own.__qualname__ = f"{kind.__name__}.pack"
-    return kernel(own)
+def seldom(function: Function) -> Function:
+    """A large kernel that Python calls only now and then. It compiles in half the time, and runs a little slower."""
+    return _compiled(function, "seldom")
 
 
 def pinned(given: Tuple) -> Tuple:
-    """A stand-in for a named tuple of arrays, good only as a kernel's argument, which makes each call far cheaper."""
+    """A stand-in for a named tuple of arrays, with the same fields, which makes each call of a kernel far cheaper.
+
+    A kernel is compiled once more if it is also given the tuple itself.
+    """
     if _numba() is None or _decorator() is _public:
         return given
     from .compiler.pinning import Pinned
 
-    return cast(Tuple, Pinned(given, _packer(type(given))))
+    return cast(Tuple, given if isinstance(given, Pinned) else Pinned(given))

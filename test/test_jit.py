@@ -84,7 +84,7 @@ def shuffle(given, strided, start, stop, step):
 
 
 def test_indices_and_ranges_mean_what_they_do_in_python():
-    compiled = linked(shuffle, False, cache=False, inline="never")
+    compiled = linked(shuffle, "kernel")
     for bounds in [(0, 3, 1), (2, -3, -1), (-2, 3, 2), (1, 1, 1), (2, 0, 1)]:
         outcomes = []
         for function in (shuffle, compiled):
@@ -93,6 +93,23 @@ def test_indices_and_ranges_mean_what_they_do_in_python():
             total = function(given, np.arange(12.0).reshape(3, 4)[:, ::2], *bounds)
             outcomes.append([total, given.cube, given.flags, records["index"], records["grid"]])
         np.testing.assert_equal(*outcomes)
+
+
+class Mixed(NamedTuple):
+    first: bool
+    flags: tuple
+    second: bool
+    column: np.ndarray
+    third: bool
+    pair: tuple
+
+
+def test_a_pinned_tuple_reads_like_the_tuple():
+    given = Mixed(True, (False, True, True), False, np.arange(12.0).reshape(4, 3)[::-1, 1], True, (7, 2.5))
+    read = linked(lambda m: (m.first, m.flags, m.second, m.column[1], len(m.column), m.third, m.pair), "kernel")
+    assert read(jit.pinned(given)) == (True, (False, True, True), False, 7.0, 4, True, (7, 2.5))
+    with pytest.raises(TypeError, match="str"):
+        jit.pinned(given._replace(pair="no"))
 
 
 def test_a_copied_estimator_does_not_share_what_was_pinned():

@@ -5,96 +5,41 @@ part of each caller, at every level. Here a kernel is only translated, and the r
 """
 
 import gc
-from types import SimpleNamespace
+from functools import cache
 from typing import Any
 
 from numba import version_info
-from numba.core import codegen, compiler, types
+from numba.core import compiler, types
 from numba.core.registry import CPUDispatcher
 
+from .libraries import Part, Program, RoughProgram, VectorPart
 from .lowering import LeanContext
 from .operators import remembering
-from .optimising import keep_large_apart, mark_loops, optimise
 from .references import as_argument
 
-_IDLE_PASSES = {"WithLifting", "InlineClosureLikes", "NopythonRewrites"}  # for what no kernel does
+_IDLE_PASSES = {"WithLifting", "InlineClosureLikes", "InlineOverloads", "NopythonRewrites"}  # for what no kernel does
 if version_info.short >= (0, 68):
     _IDLE_PASSES.add("IRLegalization")  # ends the life of each variable; an older numba needs that to find them
 
 
-class _Part(codegen.JITCodeLibrary):
-    """One kernel's LLVM code, as it was translated."""
+@cache
+def _pipeline(library: type) -> type:
+    """numba's compiler, made to write into such a library."""
 
-    codegen = SimpleNamespace(set_env=lambda name, environment: None)
-    vectorised = False
+    class Pipeline(compiler.Compiler):
+        def define_pipelines(self) -> Any:
+            state = self.state
+            state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
+            state.library.enable_object_caching()
+            state.typingctx = remembering(state.typingctx)
+            state.targetctx = state.targetctx.subtarget(typing_context=state.typingctx)
+            state.targetctx.__class__ = LeanContext
+            (passes,) = super().define_pipelines()
+            passes.passes = [entry for entry in passes.passes if entry[0].__name__ not in _IDLE_PASSES]
+            passes.finalize()
+            return [passes]
 
-    def add_ir_module(self, module: Any) -> None:
-        mark_loops(module, self.vectorised)
-        keep_large_apart(module)
-        super().add_ir_module(module)
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
-    def finalize(self) -> None:
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        return 0
-
-
-class _VectorPart(_Part):
-    vectorised = True
-
-
-def _needed(library: Any, found: dict[Any, None]) -> dict[Any, None]:
-    for other in library._linking_libraries:
-        if other not in found:
-            found[other] = None
-            if isinstance(other, _Part):
-                _needed(other, found)
-    return found
-
-
-class _Program(codegen.JITCodeLibrary):
-    """An entry and its parts, which are private to it, so that LLVM may drop arguments and spread constants."""
-
-    def finalize(self) -> None:
-        self._linking_libraries = list(_needed(self, {}))
-        self._public = {function.name for function in self.get_defined_functions()}
-        super().finalize()
-
-    _optimize_functions = _Part._optimize_functions
-
-    def _optimize_final_module(self) -> None:
-        for function in self.get_defined_functions():
-            if function.name not in self._public:
-                function.linkage = "internal"
-        optimise(self._final_module, self._codegen._tm)
-
-
-class _PartCompiler(compiler.Compiler):
-    library: Any = _Part
-
-    def define_pipelines(self) -> Any:
-        state = self.state
-        state.library = self.library(state.targetctx.codegen(), state.func_id.func_qualname)
-        state.library.enable_object_caching()
-        state.typingctx = remembering(state.typingctx)
-        state.targetctx = state.targetctx.subtarget(typing_context=state.typingctx)
-        state.targetctx.__class__ = LeanContext
-        (pipeline,) = super().define_pipelines()
-        pipeline.passes = [entry for entry in pipeline.passes if entry[0].__name__ not in _IDLE_PASSES]
-        pipeline.finalize()
-        return [pipeline]
-
-
-class _VectorCompiler(_PartCompiler):
-    library = _VectorPart
-
-
-class _ProgramCompiler(_PartCompiler):
-    library = _Program
+    return Pipeline
 
 
 class _Inner(CPUDispatcher):
@@ -138,15 +83,17 @@ def _entrance(function: Any, inner: _Inner) -> Any:
     return enter
 
 
-def linked(function: Any, vectorised: bool, cache: bool, **options: Any) -> Any:
-    """Like `numba.njit`."""
+def linked(function: Any, style: str, **options: Any) -> Any:
+    """Like `numba.njit`. The style is the name of the decorator in `jit.py`."""
+    cached = options.pop("cache", False)
     options |= {"nopython": True, "_nrt": False, "no_cfunc_wrapper": True}
-    pipeline = _VectorCompiler if vectorised else _PartCompiler
-    inner = _Inner(function, {}, options | {"no_cpython_wrapper": True}, pipeline_class=pipeline)
-    if options["inline"] == "always":
+    part = _pipeline(VectorPart if style == "vectorised" else Part)
+    inner = _Inner(function, {}, options | {"no_cpython_wrapper": True}, pipeline_class=part)
+    if style == "inlined":
         return inner
-    entry = _Entry(_entrance(function, inner), {}, options, pipeline_class=_ProgramCompiler)
+    program = _pipeline(RoughProgram if style == "seldom" else Program)
+    entry = _Entry(_entrance(function, inner), {}, options, pipeline_class=program)
     entry.inner = inner
-    if cache:
+    if cached:
         entry.enable_caching()
     return entry

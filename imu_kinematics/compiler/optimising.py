@@ -49,15 +49,15 @@ def keep_large_apart(module: Any) -> None:
             function.attributes.add("noinline")
 
 
-def optimise(module: Any, machine: Any) -> None:
+def optimise(module: Any, machine: Any, level: int) -> None:
     if hasattr(binding, "PassManagerBuilder"):  # until llvmlite 0.44
         recipe, passes = binding.PassManagerBuilder(), binding.ModulePassManager()
-        recipe.opt_level, recipe.inlining_threshold = 2, 225
+        recipe.opt_level, recipe.inlining_threshold = level, 225
         machine.add_analysis_passes(passes)
         recipe.populate(passes)
         passes.run(module)
     else:
-        options = binding.create_pipeline_tuning_options(speed_level=2)
+        options = binding.create_pipeline_tuning_options(speed_level=level)
         options.loop_vectorization = options.slp_vectorization = False
         recipe = binding.create_pass_builder(machine, options)
         recipe.getModulePassManager().run(module, recipe)

@@ -1,55 +1,65 @@
-"""Converts a named tuple of arrays for kernels once, in place of at every call from Python."""
+"""Converts a named tuple of arrays for kernels once, in place of at every call from Python.
 
+It is written out as numba lays it out in memory, which also spares compiling the code that would convert it.
+"""
+
+import struct
+from collections.abc import Iterator
 from typing import Any
 
 import numba
 import numpy as np
-from numba.core import cgutils
-from numba.extending import NativeValue, intrinsic, unbox
+from numba.extending import NativeValue, unbox
 
 from .references import Reference, as_argument
 
-_ROOM = 16384  # bytes; an array takes about 80
+_NUMBERS = {bool: "?", int: "n", float: "d", np.bool_: "?", np.int64: "n", np.float64: "d"}
+_types: dict[Any, Reference] = {}  # asking numba takes milliseconds
 
 
-@intrinsic
-def _copy(typing: Any, given: Any, address: Any) -> Any:
-    def translate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        size = context.get_abi_sizeof(arguments[0].type.pointee)
-        if size > _ROOM:
-            raise TypeError(f"{given.instance_class.__name__} holds too many arrays to be pinned.")
-        target = builder.inttoptr(arguments[1], cgutils.voidptr_t)
-        cgutils.raw_memcpy(builder, target, arguments[0], cgutils.intp_t(size), 1)
-        return context.get_dummy_value()
-
-    return numba.void(given, address), translate
-
-
-def pack(given: Any, address: int) -> None:
-    """To be compiled as a kernel."""
-    _copy(given, address)  # type: ignore[call-arg]  # numba gives the first argument
+def _fields(given: Any) -> Iterator[tuple[Any, str, tuple[Any, ...]]]:
+    """For each part: what decides its type, its format for `struct`, and its values."""
+    if isinstance(given, tuple):
+        alignment = "" if all(isinstance(field, (bool, np.bool_)) for field in given) else "0n"
+        yield (type(given), len(given)), alignment, ()
+        for field in given:
+            yield from _fields(field)
+        yield None, alignment, ()
+    elif isinstance(given, np.ndarray):
+        words = 0, 0, given.size, given.itemsize, given.ctypes.data, *given.shape, *given.strides  # no owner
+        yield (given.dtype, given.ndim, given.flags.num), f"{len(words)}n", words
+    elif isinstance(given, np.void):
+        yield given.dtype, "n", (np.frombuffer(given, np.uint8).ctypes.data,)
+    elif type(given) in _NUMBERS:
+        yield type(given), _NUMBERS[type(given)], (given,)
+    else:
+        raise TypeError(f"A tuple that holds a {type(given).__name__} cannot be pinned.")
 
 
 class Pinned:
-    """What `packer`, a compiled `pack`, makes of a tuple. It keeps the tuple's arrays alive."""
+    """Stands for the tuple, whose fields can still be read by name."""
 
-    def __init__(self, given: Any, packer: Any) -> None:
-        self._given, self._memory = given, np.empty(_ROOM // 8, np.int64)
-        self.address = self._memory.ctypes.data
-        packer(given, self.address)
-        known = packer.signatures  # asking numba for the type takes milliseconds
-        self._numba_type_ = as_argument(known[0][0] if len(known) == 1 else numba.typeof(given))
+    def __init__(self, given: Any) -> None:
+        key, formats, values = zip(*_fields(given), strict=True)
+        if key not in _types:
+            _types[key] = as_argument(numba.typeof(given))
+        self._given, self._numba_type_ = given, _types[key]
+        self._memory = np.frombuffer(struct.pack("".join(formats), *sum(values, ())), np.intp).copy()
+        self._address = self._memory.ctypes.data
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self._given, name)
 
     def __reduce__(self) -> Any:
         """A copy must point at the copied arrays."""
-        from ..jit import pinned
-
-        return pinned, (self._given,)
+        return Pinned, (self._given,)
 
 
 @unbox(Reference)
 def _unbox(reference: Reference, pinned: Any, unboxing: Any) -> Any:
-    number = unboxing.pyapi.object_getattr_string(pinned, "address")
+    number = unboxing.pyapi.object_getattr_string(pinned, "_address")
     address = unboxing.pyapi.long_as_voidptr(number)
     unboxing.pyapi.decref(number)
     return NativeValue(unboxing.builder.bitcast(address, unboxing.context.get_value_type(reference)))

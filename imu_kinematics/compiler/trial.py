@@ -7,7 +7,7 @@ import numpy as np
 
 from ..structs import struct
 from .linking import linked
-from .pinning import Pinned, pack
+from .pinning import Pinned
 
 
 class _Inside(NamedTuple):
@@ -17,6 +17,7 @@ class _Inside(NamedTuple):
 
 class _Outside(NamedTuple):
     last: int
+    squared: bool
     inside: _Inside
 
 
@@ -25,25 +26,21 @@ def _result(compiled: Callable[..., Any], pin: Callable[[Any], Any]) -> list[flo
         for j in range(len(target)):
             target[j] += factor * source[j]
 
-    vector_add = compiled(add, True)
+    vector_add = compiled(add, "vectorised")
 
     def walk(given: _Outside) -> float:
         (record, table), total = given.inside, 0.0
         for i in range(given.last, -2, -2):
-            vector_add(table[i], table[0], record.grid[1, i] ** 2)
+            vector_add(table[i], table[0], record.grid[1, i] ** 2 if given.squared else 0.0)
             total += table[i, table.shape[1] - 1]
         return total
 
     inside = _Inside(struct(grid=np.arange(8.0).reshape(2, 4)), np.arange(76.0).reshape(4, 19))
-    return [compiled(walk, False)(pin(_Outside(3, inside))), *inside.table.flat]
-
-
-def _linked(function: Any, vectorised: bool) -> Any:
-    return linked(function, vectorised, cache=False, inline="never")
+    return [compiled(walk, "kernel")(pin(_Outside(3, True, inside))), *inside.table.flat]
 
 
 def try_out() -> None:
     """Raises an exception of any kind if this numba works otherwise than we expect."""
-    expected = _result(lambda function, vectorised: function, lambda given: given)
-    if _result(_linked, lambda given: Pinned(given, _linked(pack, False))) != expected:
+    expected = _result(lambda function, style: function, lambda given: given)
+    if _result(linked, Pinned) != expected:
         raise RuntimeError("a trial gave a wrong result")

@@ -32,7 +32,7 @@ class TiltFilter:
         self._filter: Tilt | None = None
 
     def process(self, samples: Recording) -> tuple[Array, Array]:
-        self._filter = self._filter or pinned(self._start(samples, keeps_tape=False))
+        self._filter = self._filter or self._start(samples, keeps_tape=False)
         quaternion, stddev = np.empty((len(samples), 4)), np.empty(len(samples))
         advance(self._filter, samples.time, samples.accel, samples.gyro, 0, quaternion, stddev)
         return quaternion, stddev
@@ -41,7 +41,7 @@ class TiltFilter:
         f, k, steps = self._start(samples, keeps_tape=True), 0, []
         quaternion, stddev = np.empty((len(samples), 4)), np.empty(len(samples))
         while k < len(samples):
-            k = advance(pinned(f), samples.time, samples.accel, samples.gyro, k, quaternion, stddev)
+            k = advance(f, samples.time, samples.accel, samples.gyro, k, quaternion, stddev)
             turn, covariance = smooth_tape(f.track.tape, TURN, 3, 2)
             rows = np.column_stack([f.turns[: len(turn)], turn, np.einsum("kii->k", covariance) / 2])
             steps.append(rows[:-_OVERLAP] if k < len(samples) else rows)
@@ -65,7 +65,7 @@ class TiltFilter:
             creep=np.zeros(4),
         )
         recent, window = new_increments(BEFORE + 1 + AHEAD), new_window(_SWAY, 0.0)
-        return Tilt(status, new_increment(), track, recent, window, np.zeros(6), np.zeros((steps, 4)))
+        return pinned(Tilt(status, new_increment(), track, recent, window, np.zeros(6), np.zeros((steps, 4))))
 
 
 def _corrected(time: Array, live: Array, steps: Array) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...data import Array
+from ...jit import pinned
 from ...structs import Struct
 from .joint_layer.priors import no_lessons
 from .joint_layer.solver import Solver, new_solver
@@ -27,7 +28,7 @@ class Memory:
     """`lessons` is replaced, never changed, so older ones can be kept."""
 
     def __init__(self, like: Solver, stance: Stance) -> None:
-        self._solver, self._stance = new_solver(stance, like.knees, like.spread), stance
+        self._solver, self._stance = pinned(new_solver(stance, like.knees, like.spread)), pinned(stance)
         self._stretches: deque[Stretch] = deque(maxlen=REMEMBERED)
         self._prior, self._passed = np.diag(like.spread**2), 0
         self.lessons = no_lessons(len(like.spread))

@@ -11,7 +11,7 @@ from ...inertial.hypotheses import HISTORY, Bank, copy_hypothesis, hypothesis, l
 from ...inertial.kalman import mark
 from ...inertial.prediction import apply_turn
 from ...inertial.state import TURN
-from ...jit import kernel, pinned
+from ...jit import kernel, pinned, seldom
 from ...matrices import copy_matrix, copy_vector
 from ...structs import Struct
 from .inertial_layer.decisions import Navigator
@@ -33,7 +33,7 @@ class Joints(NamedTuple):
     error: Array  # (poses, n, n) and its covariance
 
 
-@kernel
+@seldom
 def _replay(n: Navigator, checkpoints: Bank, first: int, keep: int, last: int, every: int, poses: Struct) -> None:
     """Run checkpoint 0 from step `first` up to `last`; checkpoint 1 is left as it was before step `keep`."""
     history, track, tape = n.bank.history[likeliest(n.bank.weight)], hypothesis(checkpoints, 0), checkpoints.tape
@@ -77,11 +77,10 @@ class Replay:
     """Keeps the hypothesis from which the next replay starts. It gives a pose for one step in `every`."""
 
     def __init__(self, n: Navigator, longest: int, every: int) -> None:
-        checkpoints = new_bank(2, tape_for(longest))
-        self.first, self._every, self._bank, self._tape = 0, every, n.bank, checkpoints.tape
-        self._navigator, self._hypotheses, self._checkpoints = pinned(n), pinned(n.bank), pinned(checkpoints)
+        self.first, self._navigator, self._bank, self._every = 0, pinned(n), pinned(n.bank), every
+        self._checkpoints = pinned(new_bank(2, tape_for(longest)))
         self.skip(0)
-        add_rivalry(np.zeros((6, 6)), np.zeros(6), self._hypotheses, 0, 0)  # compiles it now, not at the first rival
+        add_rivalry(np.zeros((6, 6)), np.zeros(6), self._bank, 0, 0)  # compiles it now, not at the first rival
 
     def smooth(self, last: int, keep: int) -> Struct:
         """The poses from step `first` up to `keep`, given the steps up to `last`. The next replay starts at `keep`."""
@@ -92,7 +91,7 @@ class Replay:
         poses = np.zeros(len(range(self.first, last, self._every)), POSE)
         _replay(self._navigator, self._checkpoints, self.first, keep, last, self._every, poses)
         yield
-        _correct(poses, *smooth_tape(self._tape, 0, 6, 6))
+        _correct(poses, *smooth_tape(self._checkpoints.tape, 0, 6, 6))
         self._add_rivals(poses, last)
         copy_hypothesis(self._checkpoints, 1, self._checkpoints, 0)
         kept, self.first = len(range(self.first, keep, self._every)), keep
@@ -108,16 +107,16 @@ class Replay:
                     np.flatnonzero(bank.history[k, places] != bank.history[best, places]),
                     np.zeros((6, 6)),
                 )
-                add_rivalry(rivalry, np.zeros(6), self._hypotheses, best, k)
+                add_rivalry(rivalry, np.zeros(6), self._bank, best, k)
                 poses["rivalry"][parted[0] // self._every if len(parted) else 0 :] += rivalry
 
     def skip(self, step: int) -> None:
         """Start the next replay from the likeliest hypothesis, which has just reached this step."""
         self.first = step
-        copy_hypothesis(self._hypotheses, likeliest(self._bank.weight), self._checkpoints, 0)
+        copy_hypothesis(self._bank, likeliest(self._bank.weight), self._checkpoints, 0)
 
 
-@kernel
+@seldom
 def _solve_path(solver: Solver, stance: Stance, lessons: Lessons, poses: Struct, joints: Joints) -> None:
     for k in range(len(poses)):
         if poses[k].decision & LOST:
@@ -135,5 +134,5 @@ def _solve_path(solver: Solver, stance: Stance, lessons: Lessons, poses: Struct,
 def solve_path(solver: Solver, stance: Stance, lessons: Lessons, poses: Struct) -> Joints:
     size = len(poses), len(solver.position)
     joints = Joints(np.empty(size), np.empty(size), np.empty(size), np.empty((*size, size[1])))
-    _solve_path(solver, stance, lessons, poses, joints)
+    _solve_path(pinned(solver), pinned(stance), lessons, poses, joints)
     return joints

@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 
 from ...data import Array, Recording, Trajectory
+from ...jit import pinned
 from ...model.body import Body
 from ...model.mounting import Standing
 from ...structs import Struct
 from . import watch
 from .joint_layer.posture import Posture
 from .joint_layer.solver import new_solver
+from .learner import Learner
 from .log import AT_HOME, LOST
 from .memory import EVERY, LONGEST, REMEMBERED, Memory
-from .replay import Replay, solve_path
+from .replay import solve_path
 from .smoother import Smoother
 from .start import new_filter
 from .step import advance
@@ -32,11 +34,14 @@ class ChainTracker:
         first: Recording,
         smooth: bool,
     ) -> None:
-        self._filter = f = new_filter(standing, body.contact == "point", posture, settings, first)
-        self._names, self._smoother = body.names, Smoother(f.navigator, f.status) if smooth else None
-        if not smooth:
-            self._replay, self._memory = Replay(f.navigator, LONGEST, EVERY), Memory(f.solver, f.stance)
-            f.status.due, f.status.learns, self._lost_for = LONGEST, True, 0.0
+        self._filter = f = pinned(new_filter(standing, body.contact == "point", posture, settings, first))
+        self._names, self._reviewer = body.names, Smoother(f.navigator, f.status) if smooth else Learner(f)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Work that is half done cannot be copied."""
+        if isinstance(self._reviewer, Learner):
+            self._reviewer.finish()
+        return self.__dict__
 
     @property
     def lost(self) -> bool:
@@ -48,23 +53,16 @@ class ChainTracker:
         return watch.warnings(self._filter.watch, ambiguous)
 
     def advance(self, samples: Recording, first: int, out: Array) -> int:
+        if isinstance(self._reviewer, Learner):
+            self._reviewer.prepare_for(samples.time[-1])
         following = advance(self._filter, samples.time, samples.accel, samples.gyro, first, out)
         if self._filter.status.review:
-            (self._smoother.review if self._smoother else self._learn)()
+            self._reviewer.review()
         return following
 
     def finish(self, live: Trajectory) -> None:
-        if self._smoother:
-            self._smoother.finish(live, self._filter.stance.legs, self._solve)
-
-    def _learn(self) -> None:
-        f = self._filter
-        step = f.status.navigated
-        if self._memory.wants_next(f.watch.lost_for > self._lost_for):
-            self._memory.learn(self._replay.smooth(step, step))
-        self._replay.skip(step)
-        self._lost_for, f.status.due = f.watch.lost_for, step + LONGEST
-        self._filter = f._replace(lessons=self._memory.lessons)
+        if isinstance(self._reviewer, Smoother):
+            self._reviewer.finish(live, self._filter.stance.legs, self._solve)
 
     def _solve(self, windows: list[Struct]) -> tuple[Array, Array]:
         f, stretches = self._filter, [stretch for poses in windows for stretch in _stretches(poses)]
@@ -73,10 +71,10 @@ class ChainTracker:
             if memory.wants_next(bool(np.any(poses["decision"] & LOST))):
                 memory.learn(poses[::EVERY].copy())
             lessons.append(memory.lessons)
-        solver = new_solver(f.stance, f.solver.knees, f.solver.spread)
+        solver, stance = pinned(new_solver(f.stance, f.solver.knees, f.solver.spread)), pinned(f.stance)
         for k, poses in enumerate(stretches):
             latest = min(max(k + REMEMBERED // 2, REMEMBERED - 1), len(lessons) - 1)
-            joints = solve_path(solver, f.stance, lessons[latest], poses)
+            joints = solve_path(solver, stance, lessons[latest], poses)
             parts.append((joints.position, joints.variance + _SHARED * np.einsum("kii->ki", joints.error)))
         position, variance = map(np.concatenate, zip(*parts, strict=True))
         return position, variance

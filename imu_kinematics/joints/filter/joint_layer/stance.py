@@ -30,7 +30,7 @@ from ....geometry import (
     transpose,
     vector,
 )
-from ....jit import kernel
+from ....jit import kernel, seldom
 from ....matrices import clear_matrix
 from ....model.chain import Chain
 from ....model.kinematics import pose_and_jacobian
@@ -124,7 +124,7 @@ def _followers(tangent: Tangent, stance: Stance) -> None:
         tangent.rows[i, n + 6], tangent.slack[i] = expected - tangent.joints[joint], posture.slack[6 + k] ** 2
 
 
-@kernel
+@seldom
 def linearise(tangent: Tangent, stance: Stance, pose: Struct) -> None:
     """About `tangent.joints` and a pose."""
     clear_matrix(tangent.rows)
