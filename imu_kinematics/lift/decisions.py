@@ -32,6 +32,7 @@ _PLACES = 12  # `prune` compares hypotheses by their first six states, which are
 _FRESH = 64  # flags a hypothesis that this step has made
 _OFFER = 0.1  # s between offers to stop or set off; more would fill the bank with one guess at many times
 _STOPS, _STARTS = 1.0, 0.5  # a second, of a bar that moves and of one at rest
+_LANDED, _LANDED_STOPS = 0.07, 5.0  # m/s of a jolt that is a landing; and how much likelier a stop is after one
 _UNEXPLAINED = 4.0  # chi-squared of a velocity, beyond which a stop needs a knock
 _KNOCKED = 0.01  # the odds of a knock that nothing speaks for; more would take a slow grind for a rest
 _JOLT_TAIL, _LANDING = 5.0, 1.0  # standard deviations that a jolt may hide; m/s of a fall that is likely to end in one
@@ -81,6 +82,8 @@ def _offer_rest(bank: Bank, k: int, waited: float, creep: float, jolt: float) ->
         if velocity**2 > _UNEXPLAINED * doubt:
             signs = math.exp(-0.5 * velocity**2 / (_JOLT_TAIL**2 * jolt)) + (min(velocity, 0.0) / _LANDING) ** 2
             other, odds, doubt = other | KNOCK, odds * min(_KNOCKED + signs, 1.0), doubt + velocity**2
+        elif jolt > _LANDED**2:
+            odds *= _LANDED_STOPS
         if _stops_midway(bank, k, doubt):
             return
     split(bank, k, odds, other)

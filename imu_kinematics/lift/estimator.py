@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,14 +21,13 @@ from .logbook import Logbook
 from .motion import NO_MOTION, Motion, joined
 from .paper import paper_motion
 from .parameters import LIFT_PARAMETERS
-from .result import LiftResult, LiftSet, lift_columns
-from .rises import UNTRUSTED
+from .result import LiftResult, LiftSet, distrust, lift_columns
 from .vertical import Vertical
 
 _PIECE = 5000  # samples
 _LIFTING = 0.1  # m/s; when the bar stops rising this fast, a lift may be over
-_SETTLING = 0.5  # s after its top that are awaited before a lift is given
-_NAMED = 10  # lifts in a warning
+_SETTLING, _TOPPING = 0.5, 0.1  # s after its top that are awaited before a lift is given; and for it to reach that top
+_BREAK = 5.0  # s without a sample, after which the sensor may be anywhere, at any angle
 
 
 class LiftEstimator(Stream):
@@ -36,6 +36,7 @@ class LiftEstimator(Stream):
     _LEAST_SPIKE = (300.0, 10.0)  # a dropped bar's impacts are real
     _rising: bool
     _due: float  # when to look for a lift next
+    _latest: float  # the time of the last sample
 
     def __init__(self, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(resolve(LIFT_PARAMETERS, settings or {}))
@@ -52,14 +53,7 @@ class LiftEstimator(Stream):
     @property
     def warnings(self) -> list[str]:
         """What is wrong with the samples since the last reset, and with the lifts of the sets that are over."""
-        if not self._untrusted:
-            return super().warnings
-        names = "..., " * (len(self._untrusted) > _NAMED) + ", ".join(map(str, self._untrusted[-_NAMED:]))
-        return [
-            *super().warnings,
-            f"Do not trust lift {names}: the range is uncertain by more than {UNTRUSTED:.0%}. "
-            "Look for lost samples or a loose sensor, and hold the bar still for a second before and after a set.",
-        ]
+        return super().warnings + distrust(self._untrusted)
 
     @property
     def tilt_stddev(self) -> float:
@@ -85,14 +79,7 @@ class LiftEstimator(Stream):
             raise InputError("The paper's lift methods need a whole recording. Live, use the method filter.")
         for stretch in self._stretches(one_sample(t, accel, gyro)):
             for live, final in self._advance(stretch.samples):
-                now, rising = live.time[0], live.velocity[0] > _LIFTING
-                if self._rising and not rising:
-                    self._due = min(self._due, now + 1.2 * _SETTLING)
-                self._rising = rising
-                if not (now >= self._due or len(final.time) or self._sets):
-                    return LiftResult(_stamped(live, stretch))
-                self._due = math.inf if now >= self._due else self._due
-                return self._news(_stamped(live, stretch), self._filter.review(), now - _SETTLING)
+                return self._report(_stamped(live, stretch), live.time[0], settled=bool(len(final.time)))
         return None
 
     def finish(self) -> LiftResult:
@@ -121,11 +108,34 @@ class LiftEstimator(Stream):
     def _restart(self) -> None:
         self._keep(self._book.close(self._filter.review()))
         self._vertical, self._filter = Vertical(), LiftFilter()
-        self._rising, self._due = False, math.inf
+        self._rising, self._due, self._latest = False, math.inf, math.inf
+
+    def _stretches(self, given: Recording) -> Iterator[Stretch]:
+        """A break in the samples ends the set, and restarts the method as a new clock does."""
+        for samples, stamps in super()._stretches(given):
+            breaks = np.flatnonzero(samples.time[1:] > samples.time[:-1] + _BREAK) + 1
+            for first, last in pairwise([0, *breaks, len(samples)]):
+                if samples.time[first] > self._latest + _BREAK:
+                    self._restart()
+                self._latest = samples.time[last - 1]
+                yield Stretch(samples[first:last], stamps[first:last])
 
     def _keep(self, sets: list[LiftSet]) -> None:
         self._sets += sets
         self._untrusted += [lift.count for each in sets for lift in each.lifts if not lift.trusted]
+
+    def _report(self, live: Motion, now: float, settled: bool) -> LiftResult:
+        """One step's result. Smoothing is dear, so lifts are looked for only when one may have ended."""
+        rising = live.velocity[0] > _LIFTING
+        if self._rising and not rising:
+            self._due = min(self._due, now + _SETTLING + _TOPPING)
+        self._rising = rising
+        if not (now >= self._due or settled or self._sets):
+            return LiftResult(live)
+        news = self._news(live, self._filter.review(), now - _SETTLING)
+        if now >= self._due:
+            self._due = now + 2.0 * _TOPPING if self._book.waiting else math.inf
+        return news
 
     def _news(self, live: Motion, recent: Motion, until: float) -> LiftResult:
         (withdrawn, lifts), sets, self._sets = self._book.news(recent, until), self._sets, []

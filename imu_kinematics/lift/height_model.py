@@ -55,6 +55,8 @@ def predict(belief: Belief, tape: Tape, steps: Steps, k: int) -> None:
     x[VELOCITY] += gained
     propagate(covariance, tape)
     covariance[HEIGHT, HEIGHT] += steps.noise[k] * dt * dt / 3.0
+    covariance[HEIGHT, VELOCITY] += steps.noise[k] * dt / 2.0
+    covariance[VELOCITY, HEIGHT] += steps.noise[k] * dt / 2.0
     covariance[VELOCITY, VELOCITY] += steps.noise[k]
     covariance[CENTRE, CENTRE] += dt * _WANDER**2
     for i in range(BIAS, BIAS + 3):

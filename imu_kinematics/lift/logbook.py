@@ -19,6 +19,7 @@ class Logbook:
     def __init__(self, least_range: float, pause: float, load: float | None) -> None:
         self._least_range, self._pause, self._load = least_range, pause, load or math.nan
         self._sets = self._lifts = 0  # how many are final
+        self.waiting = False  # whether the last `news` held back a rise that was not yet done
         self._given: list[Lift] = []  # as news, and not yet known to be final
         self._unannounced: list[Lift] = []  # final, and not yet compared with those
         self._tail, self._known_until = NO_MOTION, -math.inf  # the last of the final motion; the end of its last rise
@@ -47,7 +48,10 @@ class Logbook:
 
     def news(self, recent: Motion, until: float) -> tuple[list[Lift], list[Lift]]:
         """The lifts to take back and those to add, so that those given are all that now seem done by `until`."""
-        rises = self._rises + [rise for rise in self._further(recent) if rise.end <= until]
+        further = self._further(recent)
+        self.waiting = bool(further) and further[-1].end > until
+        done = ([each for each in (rise, *rise.parts) if each.end <= until] for rise in further)
+        rises = self._rises + [readings[0] for readings in done if readings]
         pending = [lift for each in self._measured(select_sets(rises, self._pause)) for lift in each.lifts]
         lifts, kept = self._unannounced + pending, 0
         while kept < min(len(lifts), len(self._given)) and _same(self._given[kept], lifts[kept]):

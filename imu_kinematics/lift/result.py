@@ -8,7 +8,7 @@ from statistics import fmean
 from ..data import GRAVITY
 from ..repetitions.result import Cycle
 from .motion import NO_MOTION, Motion
-from .rises import Rise
+from .rises import UNTRUSTED, Rise
 
 _FIGURES = ("rep", "start", "duration", "range_m", "mean_velocity", "peak_velocity", "velocity_loss")
 _POWERS = ("mean_power", "peak_power")
@@ -16,6 +16,7 @@ _PLACE = ("set", "rep_in_set", "trusted")
 _STDDEVS = ("range_stddev", "mean_velocity_stddev", "peak_velocity_stddev")
 _SET_FIGURES = ("range_m", "best_velocity", "mean_velocity", "velocity_loss")
 SET_COLUMNS = ("set", "start", "duration", "repetitions", *_SET_FIGURES, "trusted")
+_NAMED = 10  # lifts in a warning
 
 
 def lift_columns(with_power: bool, with_stddev: bool) -> tuple[str, ...]:
@@ -93,6 +94,16 @@ class LiftResult:
     lifts: tuple[Lift, ...] = ()  # live, as first measured
     sets: tuple[LiftSet, ...] = ()  # those that are over, with their lifts' final figures
     withdrawn: tuple[Lift, ...] = ()  # live: the last lifts given, which no longer hold; take them back before `lifts`
+
+
+def distrust(counts: Sequence[int]) -> list[str]:
+    """The warning about these lifts, if there are any."""
+    names = "..., " * (len(counts) > _NAMED) + ", ".join(map(str, counts[-_NAMED:]))
+    warning = (
+        f"Do not trust lift {names}: the range is uncertain by more than {UNTRUSTED:.0%}. "
+        "Look for lost samples or a loose sensor, and hold the bar still for a second before and after a set."
+    )
+    return [warning] if counts else []
 
 
 def measure_set(number: int, lifts_before: int, rises: Sequence[Rise], load: float) -> LiftSet:

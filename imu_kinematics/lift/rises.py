@@ -15,7 +15,8 @@ _REVERSAL, _STALL = 0.04, 1.5  # m down and s without progress, either of which 
 _FRINGE = 0.15  # of a stroke's longest climb; a shorter one before or after it is the lifter getting set, or bar whip
 _EDGE = 0.03  # m/s at which a lift begins and ends: just above the creep of a bar that is held
 _CUT = 0.5  # of its peak velocity; a stroke that is this fast where the data begin or end is only part of one
-UNTRUSTED = 0.25  # share of a range; with a larger deviation, a warning takes the place of a lift's figures
+_UNSEEN = 0.3  # m/s^2; times its square, the way that is unknown in a gap between two steps
+UNTRUSTED = 0.15  # share of a range; with a larger deviation, a warning takes the place of a lift's figures
 
 
 class Rise(NamedTuple):
@@ -81,8 +82,10 @@ def _measure(phase: Motion) -> Rise:
     start, end = _crossing(phase, moving[0], moving[0] - 1), _crossing(phase, moving[-1], moving[-1] + 1)
     mean = np.diff(np.interp((start, end), time, height))[0] / (end - start)
     figures = np.array([np.ptp(height), mean, velocity[peak]])
-    drift = spans @ phase.velocity_stddev
-    stddev = np.hypot([drift, drift / spans.sum(), phase.velocity_stddev[peak]], GAIN_ERROR * figures)
+    unseen = _UNSEEN * spans.max() ** 2
+    drift = np.hypot(spans @ phase.velocity_stddev, unseen)
+    at_peak = np.hypot(phase.velocity_stddev[peak], unseen / spans.max())
+    stddev = np.hypot([drift, drift / spans.sum(), at_peak], GAIN_ERROR * figures)
     power = np.max(velocity * (GRAVITY + np.gradient(velocity, time)))
     numbers = (start, end, height.min(), *figures, power, *stddev, spans @ phase.turning)
     return Rise._make([*map(float, numbers), up_in_sensor(phase.quaternion[[0, -1]]), ()])

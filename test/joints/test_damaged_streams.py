@@ -134,7 +134,7 @@ def test_any_chain_on_a_damaged_stream_is_finite_within_limits_and_the_same_live
     states = [estimator.update(row[0], row[1:4], row[4:]) for row in table]
     np.testing.assert_array_equal([state.position for state in states if state], live.position)
     assert np.isfinite(TiltEstimator({"gyro_unit": "rad/s"}).run(recording, smooth=True).quaternion).all()
-    assert np.isfinite(LiftEstimator({"gyro_unit": "rad/s"}).run(recording)[0].height).all()
+    assert np.isfinite(LiftEstimator({"gyro_unit": "rad/s"}).run(recording).motion.height).all()
 
 
 @pytest.mark.parametrize("what", ["joints in a model", "levels in a model's tree", "joints to estimate"])
