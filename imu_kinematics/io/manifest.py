@@ -11,7 +11,8 @@ from ..text import read_text
 from .formats import STORAGE_SUFFIXES, TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 
 SUMMARY = "summary"
-_RECORDINGS = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".zip", *STORAGE_SUFFIXES, ".bag")
+_PACKED = (".zip", *WORKBOOK_SUFFIXES)
+_RECORDINGS = (*TEXT_SUFFIXES, *_PACKED, *STORAGE_SUFFIXES, ".bag")
 _COLUMNS = ("input", "reference", "config", "name")
 
 
@@ -44,7 +45,13 @@ def _in_folder(folder: Path) -> list[Entry]:
             entries.append(Entry(path.name, path / "imu.csv", reference, config))
         elif path.is_dir() or path.suffix.lower() in _RECORDINGS:
             entries.append(Entry(path.name if path.is_dir() else path.stem, path, None, None))
-    return entries
+    unpacked = {entry.name for entry in entries if not _is_packed(entry.source)}
+    return [entry for entry in entries if not (_is_packed(entry.source) and entry.name in unpacked)]
+
+
+def _is_packed(path: Path) -> bool:
+    """Such a file beside a folder or table of its name is the same recording."""
+    return path.suffix.lower() in _PACKED and path.is_file()
 
 
 def _in_manifest(path: Path) -> list[Entry]:

@@ -11,6 +11,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from imu_kinematics import InputError, read_recording
+from imu_kinematics.io.manifest import find_entries
 from imu_kinematics.io.trajectory import read_trajectory
 from imu_kinematics.limits import LIMITS
 
@@ -340,3 +341,8 @@ def test_a_zip_that_is_too_large_or_cut_short_is_refused(tmp_path, monkeypatch):
     monkeypatch.setitem(LIMITS, "unpacked bytes", 1000)
     with pytest.raises(InputError, match="at most 1000 unpacked bytes"):
         read_recording(path)
+
+
+def test_a_batch_takes_a_zip_unless_it_lies_unpacked_beside_it(tmp_path):
+    (folder(tmp_path, {"a.zip": "", "b.zip": ""}) / "a").mkdir()
+    assert [entry.source.name for entry in find_entries(tmp_path)] == ["a", "b.zip"]
