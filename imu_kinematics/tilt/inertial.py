@@ -65,20 +65,31 @@ def _hold_back(status: Struct, track: Track, dt: float) -> None:
 
 
 @kernel
+def _unrest(recent: Struct, sensor: int) -> float:
+    """The squared noise density of the calmest step. A jolt's would make the movement before it pass for quiet."""
+    least = math.inf
+    for k in range(len(recent)):
+        densities = 0.0
+        for channel in range(sensor, sensor + 3):
+            densities += noise_density(recent[k], SENSOR, channel)
+        least = min(least, densities / 3.0)
+    return least
+
+
+@kernel
 def _learn_bias(f: Tilt) -> None:
     """From a step with quiet ones on both sides. The bias hardly changes, so this may come late."""
     status, middle = f.status, f.status.steps - AHEAD
     f.recent[status.steps % len(f.recent)] = f.increment
     status.steps += 1
-    if middle < 0:
+    if status.steps < len(f.recent):
         return
-    status.unrest[0] = status.unrest[1] = 0.0
-    for channel in range(6):
-        status.unrest[channel // 3] = max(status.unrest[channel // 3], noise_density(f.increment, SENSOR, channel))
+    status.unrest[0], status.unrest[1] = _unrest(f.recent, ACCEL), _unrest(f.recent, GYRO)
     judge_window(f.window, f.recent, middle, f.track, status.unrest)
     if f.window.quiet > 0.0:
         measure_creep(f.window, status.unrest, 1.0, status.creep)
-        zero_rate_update(f.track, f.recent[middle % len(f.recent)], status.creep[3])
+        increment = f.recent[middle % len(f.recent)]
+        zero_rate_update(f.track, increment, status.creep[3] + status.unrest[1] / increment.span)
 
 
 @kernel

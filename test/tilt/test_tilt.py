@@ -12,6 +12,7 @@ from imu_kinematics.io.csv_table import write_table
 from imu_kinematics.io.recording import write_recording
 from imu_kinematics.signal.low_pass import low_pass_by_residuals
 from imu_kinematics.tilt.estimator import TiltEstimator
+from imu_kinematics.tilt.filter import TiltFilter
 from imu_kinematics.tilt.quaternion import QUATERNION, levelled, store_quaternion, tilt_angles, up_in_sensor
 
 PROMPT = {"latency": 0.0}
@@ -77,6 +78,16 @@ def test_a_slow_roll_out_of_a_rest_is_not_taken_for_a_bias(pace):
     gyro = np.outer(0.2 * pace * np.sin(pace * t), (0.0, 1.0, 0.0)) + 0.005 + 0.004 * noise[0]
     recording = Recording(t, rotation.inv().apply([0.0, 0.0, 9.81]) + 0.03 * noise[1], gyro)
     assert error(TiltEstimator(PROMPT).run(recording).quaternion, np.roll(rotation.as_quat(), 1, axis=1)) < 0.3
+
+
+def test_a_jolt_does_not_make_the_turn_before_it_pass_for_a_rest():
+    t, noise = np.arange(0.0, 40.0, 0.02), np.random.default_rng(0).normal(size=(2, 2000, 3))
+    rotation = Rotation.from_rotvec(np.outer(0.3 * np.sin(0.5 * np.pi * t), (0.0, 1.0, 0.0)))
+    gyro = np.outer(0.15 * np.pi * np.cos(0.5 * np.pi * t), (0.0, 1.0, 0.0)) + 0.004 * noise[0]
+    ringing = ((t % 4.0 > 0.2) & (t % 4.0 < 0.52))[:, None] * (-1.0) ** np.arange(2000)[:, None]
+    accel = rotation.inv().apply([0.0, 0.0, 9.81]) + 0.03 * noise[1] + 30.0 * ringing * (0.0, 1.0, 0.0)
+    quaternion, _ = TiltFilter(PROMPT).process(Recording(t, accel, gyro + 8.0 * ringing * (0.0, 1.0, 0.0)))
+    assert error(quaternion[500:], np.roll(rotation.as_quat(), 1, axis=1)[500:]) < 2.0
 
 
 @pytest.mark.parametrize("first", [2000, 2150, 2300])
