@@ -77,19 +77,23 @@ def _slowed(recording: Recording) -> Recording:
 
 
 def _run(estimator: Estimator, recording: Recording) -> tuple[Array, Array, Array]:
-    """The terms, the sources, and the joints without weights: each as a further joint that is nothing else."""
+    """The terms, the sources, and the joints without weights. Each is read out as a further joint."""
     body, population, count = estimator.body, read_population(estimator.body, estimator.settings), len(TERMS)
-    padded = {name: np.r_[np.zeros(count), getattr(population, name)] for name in ("start", "fading", "by_lean")}
-    probe = population._replace(weights=np.eye(count + 3, count), stddev=np.eye(count + 3, len(SOURCES)), **padded)
+    padded = {
+        name: np.r_[getattr(population, name), np.zeros(count), getattr(population, name)]
+        for name in ("start", "fading", "by_lean")
+    }
+    weights = np.r_[population.weights, np.eye(count + 3, count)]
+    probe = population._replace(weights=weights, stddev=np.eye(len(weights), len(SOURCES)), **padded)
     first = StartUp().take(recording)[1]
     assert first
-    standing, wide = stand_by_gravity(body, first, estimator.settings)[0], np.full(count + 3, np.inf)
+    standing, wide = stand_by_gravity(body, first, estimator.settings)[0], np.full(len(weights), np.inf)
     standing.legs[0] = standing.legs[0]._replace(lower=-wide, upper=wide)
     tracker = PopulationTracker(probe, estimator.settings, standing, first, smooth=False)
-    out, k = np.empty((3, len(recording), count + 3)), 0
+    out, k = np.empty((3, len(recording), len(weights))), 0
     while k < len(recording):
         k = tracker.advance(recording, k, out)
-    return out[0, :, :count], out[2, :, : len(SOURCES)], out[0, :, count:]
+    return out[0, :, 3:-3], out[2, :, : len(SOURCES)], out[0, :, -3:]
 
 
 def read_trials(folder: Path, random: np.random.Generator) -> Iterator[Trial]:
@@ -145,7 +149,8 @@ def fit_weights(trials: Sequence[Trial]) -> Array:
 def fit_stddev(trials: Sequence[Trial], errors: Sequence[Array], joint: int) -> dict[str, float]:
     """The likeliest deviation for each of the SOURCES, given errors on people that were left out."""
     weight, squares = _row_weights(trials), np.vstack([t.sources for t in trials])[:, :-1] ** 2
-    squares[:, 0] = np.concatenate([np.full(len(t.sources), not t.stated) for t in trials])
+    settled = squares[:, 0] == 1.0  # after a start in motion, the filter adds a deviation of its own
+    weight, squares[:, 0] = weight * settled, np.concatenate([np.full(len(t.sources), not t.stated) for t in trials])
     error = np.concatenate([each[:, joint] for each in errors])
 
     def misfit(stddev: Array) -> float:

@@ -57,15 +57,20 @@ def starts_at_rest(first: Recording) -> bool:
     return bool(np.linalg.norm(first.gyro.mean(axis=0)) < _LARGEST_BIAS)
 
 
-def new_navigator(chain: Chain, home: Home, legged: bool, settings: Mapping[str, Any], first: Recording) -> Navigator:
-    """The inertial layer, with one hypothesis: that the sensor is where the chain's start pose has it."""
-    given, resting, bank = group(settings, "filter"), starts_at_rest(first), new_bank(_HYPOTHESES, tape_for(1))
+def new_navigator(
+    chain: Chain, home: Home, legged: bool, settings: Mapping[str, Any], rest: Recording | None
+) -> Navigator:
+    """The inertial layer, with one hypothesis: that the sensor is where the chain's start pose has it.
+
+    `rest` has the first samples, unless they are in motion.
+    """
+    given, resting, bank = group(settings, "filter"), rest is not None, new_bank(_HYPOTHESES, tape_for(1))
     sensor = Sensor(
         **{name: given[name] for name in Sensor._fields[:6]}, accel_drift=_ACCEL_DRIFT, gain_memory=_GAIN_MEMORY
     )
     rotation, position = map(np.array, sensor_pose(chain, chain.start))
     mounting = _LEVELLED if settings["level_mounting"] else _MOUNTED
-    bank.covariance[0] = _first_covariance(sensor, home, mounting, first if resting else None, rotation[2])
+    bank.covariance[0] = _first_covariance(sensor, home, mounting, rest, rotation[2])
     bank.weight[0], bank.decision[0] = 1.0, resting * (RESTING | AT_HOME)
     bank.mean[0, :3], bank.rotation[0] = position, rotation
     lever = math.sqrt(np.trace(home.range[:3, :3]) / (np.trace(home.range[3:, 3:]) + 0.01))
@@ -90,7 +95,7 @@ def new_filter(
     spread = np.clip(chain.upper - chain.lower, 1e-4, given["joint_spread"])
     rotation, position = map(np.array, sensor_pose(chain, chain.start))
     home, resting = find_home(stance, knees, position, rotation, spread), starts_at_rest(first)
-    navigator = new_navigator(chain, home, len(knees.states) > 0, settings, first)
+    navigator = new_navigator(chain, home, len(knees.states) > 0, settings, first if resting else None)
     status = struct(
         steps=0,  # in the log
         navigated=0,  # of those, taken in by the hypotheses

@@ -30,15 +30,19 @@ def new_survey() -> Struct:
 
 
 @kernel
-def survey_step(survey: Struct, pelvis: Struct, pose: Struct, linear: Vector, angular: Vector, dt: float) -> bool:
-    """Returns whether there is enough for a verdict."""
+def survey_step(survey: Struct, pelvis: Struct, pose: Struct, linear: Vector, angular: Vector, dt: float) -> None:
     if survey.seen == _KEPT or abs(pelvis.rising) < _MOVING:
-        return False
+        return
     to_start, step = matrix(pelvis.rotation), survey.steps[survey.seen]
     turning, up = rotate(to_start, unrotate(matrix(pose.rotation), angular)), rotate(to_start, row(pose.rotation, 2))
     step[0], step[1], step[2], step[3] = turning[0], turning[1], -up[0], -up[1]
     step[4], step[5], step[6] = linear[0], linear[1], pelvis.rising
     survey.seen, survey.travel = survey.seen + 1, survey.travel + abs(pelvis.rising) * dt
+
+
+@kernel
+def is_ripe(survey: Struct) -> bool:
+    """Whether there is enough for another verdict."""
     return survey.travel > _ENOUGH
 
 

@@ -49,6 +49,7 @@ class Population(NamedTuple):
     by_lean: Array  # (joints,) 1 for the hip, whose angle is the thigh's plus the lean
     weights: Array  # (joints, terms)
     stddev: Array  # (joints, sources)
+    knee: int  # its row
     seated: bool  # at the start
     stated: bool  # whether the start pose is the person's own, and not the population's
     departure: tuple[float, float]  # of ankle and knee at the start from the population's
@@ -90,6 +91,7 @@ def read_population(body: Body, settings: Mapping[str, Any]) -> Population:
         by_lean=np.array([float(name == "hip") for name in body.names]),
         weights=weights,
         stddev=stddev,
+        knee=body.names.index("knee"),
         seated=seated,
         stated=stated,
         departure=(ankle - typical["ankle"], knee - typical["knee"]),

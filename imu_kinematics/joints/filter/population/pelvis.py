@@ -22,7 +22,7 @@ def new_pelvis(position: Array, rotation: Array, lever: tuple[float, float], lea
         arm=np.zeros(3),  # the lever now, along the world's axes
         left=np.zeros(3),  # the pelvis's y axis now
         height=0.0,  # of the hips above their start, m
-        variance=0.0,  # of that
+        variance=1e-8,  # of that
         ahead=0.0,  # of their start, m
         lean=0.0,  # forwards, since the start, rad
         roll=0.0,  # sine of the lean to one side

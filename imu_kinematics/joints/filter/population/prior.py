@@ -13,13 +13,11 @@ from ..log import LOST, RESTING
 from .pelvis import height_row
 from .reader import Reader
 
-_RANGE = (0.15, 0.15, 0.3, 0.5, 0.5, 1.0)  # m and rad: how far the sensor moves and turns in an exercise
-_RETURN = (0.02, 0.02, 0.01, 0.2, 0.2, 1.0)  # and how closely the pelvis comes back to its start
-_ASIDE, _MIDDLE, _SPREAD = (
-    0.18,
-    0.2,
-    0.11,
-)  # m: of the hips about their start; their mean height from it, and about that
+# The lean comes back hardly more closely than it ranges, so it marks no stroke: it often turns round half way down.
+_RANGE = (0.15, 0.15, 0.3, 0.21, 0.21, 1.0)  # m and rad: how far the sensor moves and turns in an exercise
+_RETURN = (0.02, 0.02, 0.01, 0.15, 0.15, 1.0)  # and how closely the pelvis comes back to its start
+_ASIDE = 0.18  # m by which the hips stray from above their start
+_MIDDLE, _SPREAD = 0.2, 0.11  # m: their mean height from the start, and their spread about that
 _NEWS = 0.3  # independent measurements a second that the prior is worth
 _BEYOND = 0.07  # m by which a stroke may seem to come from above standing, or from below the seat
 _OPEN = 1.0  # m: a prior that says nothing
@@ -62,7 +60,7 @@ def write_pose_prior(step: Struct, r: Reader, pose: Struct, dt: float) -> None:
         step.rows[a, a], step.target[a] = 1.0 / _ASIDE, (pelvis.position[a] - pose.position[a]) / _ASIDE
     broad = (_OPEN if pose.decision & RESTING else _SPREAD) ** -2
     root = math.sqrt(broad + max(1.0 / seen.variance - 1.0 / pelvis.variance, 0.0))
-    pull = seen.shift / seen.variance + (
+    pull = (seen.height - seen.free) / seen.variance + (
         0.0 if pose.decision & RESTING else broad * (-homeward(r) * _MIDDLE - pelvis.height)
     )
     row, step.target[2] = height_row(pelvis), pull / root

@@ -19,7 +19,9 @@ _TOP_STDDEV = (0.002, 0.025, 0.06)  # m: of the standing height, from there; fro
 _LEFT = 0.05  # m from their start, at which the hips have left it
 _DRIFTED, _BEHIND = 0.03, -0.13  # leg lengths: a usual deviation of the height; the sensor's usual place
 _RELEVELLED, _ASKEW = 0.7, 0.1  # after a start in motion, this share of a mean lean under so many rad is an error
-_FIRST_LEAN = 0.08  # s of standing upright that the start's own lean is worth
+_UPRIGHT_LEAN = 0.1  # rad by which a person's lean varies while upright
+_FIRST_LEAN = (0.15, 0.4)  # rad by which the start leaves that mean open; and a start in motion on a seat
+_FIRST_WORTH = 0.08  # s of standing upright that the start's own lean is worth
 
 
 class Reader(NamedTuple):
@@ -39,11 +41,12 @@ def new_reader(population: Population, position: Array, rotation: Array, rested:
     seen = struct(
         rested=rested,
         first_top=top,
-        shift=0.0,  # m that the stops add to the hips' height
-        variance=0.0,  # of the height, given the stops
+        height=0.0,  # of the hips at the last step, given the stops
+        variance=1e-9,  # of that
+        free=0.0,  # and without them
         left=0.0,  # the term `offset`
         mean_lean=0.0,  # while upright
-        upright=_FIRST_LEAN,  # s in that mean
+        upright=_FIRST_WORTH,  # s in that mean
     )
     pelvis, stops = new_pelvis(position, rotation, p.lever, p.lean), new_stops(p.seated, top, stddev)
     return Reader(p, pelvis, stops, seen, np.zeros(len(TERMS)), p.stddev[:, 0] ** 2)
@@ -57,8 +60,13 @@ def _bend(depth: float) -> float:
 
 
 @kernel
-def _depth(r: Reader) -> float:
-    return (r.stops[UPRIGHT].height - r.pelvis.height - r.seen.shift) / r.population.length
+def _depth(r: Reader, ahead: float) -> float:
+    """Between steps, a stop holds hips whose velocity is within its own error."""
+    pelvis, seen = r.pelvis, r.seen
+    moving = pelvis.rising**2 / (pelvis.rising**2 + 4.0 * pelvis.rising_variance + 1e-9)
+    follows = min(seen.variance / pelvis.variance + moving, 1.0)
+    risen = follows * (pelvis.height + ahead * pelvis.rising - seen.free)
+    return (r.stops[UPRIGHT].height - seen.height - risen) / r.population.length
 
 
 @kernel
@@ -66,15 +74,18 @@ def weigh_height(r: Reader, dt: float) -> None:
     """After the pelvis has been placed at a step: what the stops make of its height, and the joints' variances."""
     p, pelvis, seen = r.population, r.pelvis, r.seen
     height, variance = pelvis.height, pelvis.variance
+    askew = pelvis.lean + (p.lean if p.seated else 0.0) - seen.mean_lean
+    spread = _UPRIGHT_LEAN**2 + _FIRST_LEAN[1 if p.seated and not seen.rested else 0] ** 2 * _FIRST_WORTH / seen.upright
+    r.stops[UPRIGHT].fit = math.exp(-0.5 * askew * askew / spread)
     for k in range(len(r.stops)):
         height, variance = weigh_stop(r.stops[k], height, variance, pelvis, dt)
-    seen.shift, seen.variance = height - pelvis.height, max(variance, 1e-9)
+    seen.height, seen.free, seen.variance = height, pelvis.height, max(variance, 1e-9)
     seen.left = max(seen.left, 1.0 - math.exp(-((height / _LEFT) ** 2)))
     upright = r.stops[UPRIGHT].chance * seen.left * dt
     seen.upright += upright
-    seen.mean_lean += upright / seen.upright * (pelvis.lean + (p.lean if p.seated else 0.0) - seen.mean_lean)
+    seen.mean_lean += upright / seen.upright * askew
 
-    depth, off = _depth(r), math.sqrt(seen.variance) / p.length
+    depth, off = _depth(r, 0.0), math.sqrt(seen.variance) / p.length
     moved = abs(_bend(depth) - _bend(seen.first_top / p.length))
     sources = (1.0, seen.left, moved, 0.5 * (_bend(depth + off) - _bend(depth - off)), pelvis.roll)
     for i in range(len(r.variance)):
@@ -99,15 +110,16 @@ def _write_terms(r: Reader, root: float, first: float, lean: float) -> None:
 
 @kernel
 def _levelling(seen: Struct) -> float:
-    """The error of a lean that was levelled in motion. A larger mean is a person who does not straighten up."""
-    return 0.0 if seen.rested else _RELEVELLED * seen.mean_lean / (1.0 + (seen.mean_lean / _ASKEW) ** 2)
+    """The error of a lean that was levelled in motion. A large mean forwards is a person who does not straighten up."""
+    share = 1.0 if seen.mean_lean < 0.0 else _RELEVELLED / (1.0 + (seen.mean_lean / _ASKEW) ** 2)
+    return 0.0 if seen.rested else share * seen.mean_lean
 
 
 @kernel
 def read_joints(r: Reader, ahead: float, joints: Array) -> None:
     """The joints, `ahead` seconds after the last sample."""
     p, pelvis = r.population, r.pelvis
-    first, root = _bend(r.seen.first_top / p.length), _bend(_depth(r) - ahead * pelvis.rising / p.length)
+    first, root = _bend(r.seen.first_top / p.length), _bend(_depth(r, ahead))
     lean = pelvis.lean + ahead * pelvis.leaning - _levelling(r.seen)
     _write_terms(r, root, first, min(max(lean, _LEANS[0]), _LEANS[1]))
     for i in range(len(joints)):

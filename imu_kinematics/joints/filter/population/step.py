@@ -19,16 +19,18 @@ from ..log import LOST, ROTATION
 from ..readout import latest_twist, navigate_to_present
 from ..step import STEP
 from ..watch import keep_watch
-from .heading import survey_step
+from .heading import is_ripe, survey_step
 from .pelvis import move_pelvis, place_pelvis
 from .prior import homeward, write_pose_prior
 from .reader import Reader, read_joints, weigh_height
 from .walking import has_arrived, watch_gait
 
-_UNKNOWN = 0.7  # rad: the deviation of every joint while the person is not at the exercise
+UNKNOWN = 0.7  # rad: the deviation of every joint while the person is not at the exercise
+_UNSETTLED = 0.3  # rad that are added to it after a start in motion, until that is known to be the start pose
 _INSTANT = 0.01  # s over which a velocity is taken
 _KNEE_PER_METRE = 3.0  # rad, half way down
 _NOISIEST = (0.02, 0.004)  # m/s^2 and rad/s per root Hz; what seems more is the body's shaking, which does not add up
+_LEANING = 0.05  # likelihood of the lean at the start pose, below which that is ruled out
 _SMOOTHED_SPEED = 0.04  # m/s: the deviation of a smoothed velocity
 
 
@@ -46,11 +48,11 @@ class PersonFilter(NamedTuple):
 
 @kernel
 def _navigate(f: PersonFilter) -> None:
-    """The inertial layer's step. A stroke that has led away from the start pose is not taken for a return."""
+    """The inertial layer's step. No return ends a stroke that has led away from the start, or one in a lean."""
     n, r, way = f.navigator, f.reader, homeward(f.reader)
     watch_gait(f.gait, f.increment, r.pelvis, r.population.length)
     n.status.base_moves, n.status.base_stands = f.gait.walking, has_arrived(f.gait, r.pelvis, way)
-    n.status.returns = f.status.returns and n.stroke.travel[2] * way >= 0.0
+    n.status.returns = f.status.returns and n.stroke.travel[2] * way >= 0.0 and r.stops[-1].fit > _LEANING
     navigate_to_present(f.status, f.increment, n, f.present, f.pose)
     noise, sensor = n.log.increments[(f.status.steps - 1) % HISTORY].noise, n.setup.sensor
     for i in range(3):
@@ -74,8 +76,23 @@ def _step(f: PersonFilter) -> None:
     revise_doubt(n.doubt, status.misfit, dt)
     status.blur[0, 0] = _KNEE_PER_METRE**2 * r.seen.variance
     keep_watch(f.watch, pose, n.doubt[:ROTATION], status.blur, dt, missing)
-    surveyed = not f.watch.lost and survey_step(f.survey, r.pelvis, pose, linear, angular, dt)
-    status.review = surveyed or status.navigated >= status.due
+    if not (f.watch.lost or status.unsettled):
+        survey_step(f.survey, r.pelvis, pose, linear, angular, dt)
+    status.review = is_ripe(f.survey) or status.navigated >= status.due or status.steps == status.look
+
+
+@kernel
+def _write_row(f: PersonFilter, position: Array, velocity: Array, stddev: Array) -> None:
+    r, status = f.reader, f.status
+    read_joints(r, _INSTANT, velocity)
+    read_joints(r, 0.0, position)
+    for i in range(len(position)):
+        velocity[i] = (velocity[i] - position[i]) / _INSTANT
+        position[i], start = min(max(position[i], status.limits[0, i]), status.limits[1, i]), r.population.start[i]
+        unsettled = _UNSETTLED**2 if status.unsettled else 0.0
+        stddev[i] = math.sqrt(r.variance[i] + unsettled + (status.model_error * (position[i] - start)) ** 2)
+        if f.pose.decision & LOST:
+            position[i], velocity[i], stddev[i] = start, 0.0, UNKNOWN
 
 
 @kernel
@@ -90,16 +107,7 @@ def advance(f: PersonFilter, time: Array, accel: Array, gyro: Array, first: int,
         move_pelvis(r.pelvis, linear, angular, dt)
         if increment.span >= STEP:
             _step(f)
-        read_joints(r, _INSTANT, out[1, k])
-        read_joints(r, 0.0, out[0, k])
-        for i in range(len(r.variance)):
-            start, lost = r.population.start[i], f.pose.decision & LOST
-            position = start if lost else min(max(out[0, k, i], status.limits[0, i]), status.limits[1, i])
-            out[1, k, i] = 0.0 if lost else (out[1, k, i] - out[0, k, i]) / _INSTANT
-            out[0, k, i] = position
-            out[2, k, i] = (
-                _UNKNOWN if lost else math.sqrt(r.variance[i] + (status.model_error * (position - start)) ** 2)
-            )
+        _write_row(f, out[0, k], out[1, k], out[2, k])
         if status.review:
             return k + 1
     return len(time)
@@ -117,4 +125,4 @@ def read_path(r: Reader, poses: Struct, rising: Array, position: Array, variance
         for i in range(len(r.variance)):
             lost = poses[k].decision & LOST
             position[k, i] = r.population.start[i] if lost else position[k, i]
-            variance[k, i] = _UNKNOWN**2 if lost else r.variance[i]
+            variance[k, i] = UNKNOWN**2 if lost else r.variance[i]

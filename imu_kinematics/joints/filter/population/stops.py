@@ -32,6 +32,7 @@ def new_stops(seated: bool, top: float, stddev: float) -> Struct:
         tolerance=0.0,
         odds=0.0,
         retreat=0.0,  # m by which the hips have lately moved away from it
+        fit=1.0,  # the likelihood of the pelvis's lean there
         chance=0.0,  # that they are at it now
     )
     stops["side"], stops["height"], stops["variance"] = (1.0, -1.0), (top, 0.0), (stddev**2, _SEAT_STDDEV**2)
@@ -50,7 +51,12 @@ def _hazard(z: float) -> float:
 @kernel
 def _prior_odds(stop: Struct, speed: float, variance: float) -> float:
     stillness = math.exp(-0.5 * speed * speed / (_SLOW**2 + _UNSURE * variance))
-    return stop.odds * stillness / ((1.0 + (variance / _BLIND**2) ** 2) * (1.0 + (stop.retreat / _RETREAT) ** 4))
+    return (
+        stop.odds
+        * stop.fit
+        * stillness
+        / ((1.0 + (variance / _BLIND**2) ** 2) * (1.0 + (stop.retreat / _RETREAT) ** 4))
+    )
 
 
 @kernel

@@ -1,58 +1,44 @@
 """Runs both layers for a person on both feet."""
 
 import math
-import sys
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ....data import Array, Recording, Trajectory
-from ....inertial.strapdown import new_increment
 from ....jit import pinned
-from ....model.kinematics import sensor_pose
-from ....model.mounting import Standing
+from ....model.chain import Chain
+from ....model.mounting import Standing, mounted
 from ....model.rotations import roll_pitch_yaw
-from ....structs import Struct, struct
-from ..log import new_pose
-from ..readout import new_present
+from ....structs import Struct
 from ..smoother import Smoother
-from ..start import new_navigator, starts_at_rest
-from ..watch import losses, new_watch
-from .heading import find_heading, new_survey
+from ..start import starts_at_rest
+from ..watch import losses
+from .heading import find_heading, is_ripe
 from .model import Population
+from .opening import Opening
 from .pelvis import face
-from .prior import new_home, turn_home
+from .prior import homeward, turn_home
 from .reader import new_reader
-from .step import PersonFilter, advance, read_path
-from .walking import new_gait
+from .start import new_person_filter
+from .step import UNKNOWN, advance, read_path
+
+_LOOK = 20  # steps between two looks at the opening
 
 
 class PopulationTracker:
     def __init__(
         self, population: Population, settings: Mapping[str, Any], standing: Standing, first: Recording, smooth: bool
     ) -> None:
-        self._chain = chain = standing.legs[0]
-        rotation, position = map(np.array, sensor_pose(chain, chain.start))
-        reader = new_reader(population, position, rotation, starts_at_rest(first))
-        home = new_home(reader, (settings["filter.position_slack"], settings["filter.rotation_slack"]))
-        navigator = new_navigator(chain, home, False, settings, first)
-        status = struct(
-            steps=0,  # in the log
-            navigated=0,  # of those, taken in by the hypotheses
-            due=sys.maxsize,  # the step at which the smoother wants a review
-            review=False,  # whether one is wanted now
-            returns=settings["filter.returns_to_start"],
-            model_error=settings["filter.model_error"],
-            limits=np.array([chain.lower, chain.upper]),
-            misfit=np.zeros(4),  # none: the model explains every pose
-            blur=np.zeros((1, 1)),  # the knee's variance that the height's makes
-        )
-        present, pose, watch = new_present(navigator), new_pose(position, rotation), new_watch(starts_at_rest(first))
-        self._filter = PersonFilter(
-            status, new_increment(), navigator, present, pose, reader, new_gait(), new_survey(), watch
-        )
-        self._smoother = Smoother(navigator, status) if smooth else None
+        self._population, self._settings, self._smooth = population, settings, smooth
+        self._begin(standing.legs[0], first if starts_at_rest(first) else None)
+        self._opening = Opening(homeward(self._filter.reader), starts_at_rest(first))
+        self._filter.status.look, self._first, self._taken_up = _LOOK, float(first.time[0]), -math.inf
+
+    def _begin(self, chain: Chain, rest: Recording | None) -> None:
+        self._chain, self._filter = chain, new_person_filter(self._population, self._settings, chain, rest)
+        self._smoother = Smoother(self._filter.navigator, self._filter.status) if self._smooth else None
         self._pinned, self._heading = pinned(self._filter), 0.0
 
     @property
@@ -62,10 +48,15 @@ class PopulationTracker:
     @property
     def warnings(self) -> list[str]:
         found, walked = losses(self._filter.watch), self._filter.gait.walked
+        if self._taken_up > self._first:
+            found.append(
+                f"The recording does not begin {'seated' if self._population.seated else 'upright'}, so the estimate "
+                f"holds only from {self._taken_up - self._first:.1f} s after its first sample."
+            )
         if walked:
             found.append(
-                f"For {walked:.1f} s the sensor did not move as on a person who squats or rises from a chair. The "
-                "person may have walked, or the sensor been handled."
+                f"For {max(walked, 0.1):.1f} s the sensor did not move as on a person who squats or rises from a "
+                "chair. The person may have walked, or the sensor been handled."
             )
         if self._heading:
             rpy = ",".join(f"{angle:.2f}" for angle in roll_pitch_yaw(self._filter.reader.pelvis.mounting.T))
@@ -76,19 +67,39 @@ class PopulationTracker:
         return found
 
     def advance(self, samples: Recording, first: int, out: Array) -> int:
-        f = self._filter
+        f, status = self._filter, self._filter.status
         following = advance(self._pinned, samples.time, samples.accel, samples.gyro, first, out)
-        if f.status.review and self._smoother and f.status.navigated >= f.status.due:
+        if self._opening.open:
+            self._opening.keep(samples[first:following], out[0, first:following, self._population.knee])
+        if not status.review:
+            return following
+        if self._smoother and status.navigated >= status.due:
             self._smoother.review()
-        elif f.status.review and (heading := find_heading(f.survey, self._heading)) != self._heading:
+        if is_ripe(f.survey) and (heading := find_heading(f.survey, self._heading)) != self._heading:
             self._heading = heading
             face(f.reader.pelvis, heading)
             turn_home(f.navigator.setup.home, f.reader)
+        if status.steps == status.look:
+            self._look_back()
         return following
 
     def finish(self, live: Trajectory) -> None:
-        if self._smoother:
+        if self._smoother and live.velocity is not None and live.stddev is not None:
             self._smoother.finish(live, self._chain, self._read)
+            before = live.time < self._taken_up
+            live.position[before], live.velocity[before], live.stddev[before] = self._chain.start, 0.0, UNKNOWN
+
+    def _look_back(self) -> None:
+        beginning, status = self._opening.look(), self._filter.status
+        status.look += _LOOK if self._opening.open else 0
+        status.unsettled = status.unsettled and self._opening.open
+        if beginning:
+            samples, k = beginning.samples, 0
+            self._taken_up = float(samples.time[0])
+            self._begin(mounted(self._chain, beginning.gravity, self._settings["level_mounting"])[0], None)
+            self._filter.status.unsettled, out = False, np.empty((3, len(samples), len(self._population.start)))
+            while k < len(samples):
+                k = self.advance(samples, k, out)
 
     def _read(self, windows: list[Struct]) -> tuple[Array, Array]:
         """With the stops' heights and the sensor's heading as they were known at the end."""
