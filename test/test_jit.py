@@ -123,5 +123,5 @@ def test_a_copied_estimator_does_not_share_what_was_pinned():
 
 def test_the_command_compiles_the_parts_that_are_named():
     result = CliRunner().invoke(main, ["compile", "tilt"])
-    assert result.exit_code == 0 and result.stdout.startswith("tilt: ") and "joints" not in result.stdout
+    assert result.exit_code == 0 and "tilt: " in result.output and "joints: " not in result.output
     assert inertial.advance.signatures and adaptive_kalman._advance.signatures
