@@ -12,16 +12,48 @@ if TYPE_CHECKING:
     from .errors import InputError
     from .io.recording import read_recording
     from .joints.estimator import Estimator
+    from .kinetics.estimator import Kinetics, KineticsEstimator
+    from .lift.estimator import LiftEstimator
+    from .lift.result import LiftResult
+    from .repetitions.counter import find_repetitions
+    from .scores.comparison import Comparison
+    from .scores.measures import compare
+    from .tilt.estimator import Attitude, TiltEstimator
 
-__version__ = "0.1.0"
-__all__ = ["Estimator", "InputError", "Recording", "State", "Trajectory", "read_recording"]
+__version__ = "0.2.0"
+__all__ = [
+    "Attitude",
+    "Comparison",
+    "Estimator",
+    "InputError",
+    "Kinetics",
+    "KineticsEstimator",
+    "LiftEstimator",
+    "LiftResult",
+    "Recording",
+    "State",
+    "TiltEstimator",
+    "Trajectory",
+    "compare",
+    "find_repetitions",
+    "read_recording",
+]
 
 _MODULES = {
+    "Attitude": ".tilt.estimator",
+    "Comparison": ".scores.comparison",
     "Estimator": ".joints.estimator",
     "InputError": ".errors",
+    "Kinetics": ".kinetics.estimator",
+    "KineticsEstimator": ".kinetics.estimator",
+    "LiftEstimator": ".lift.estimator",
+    "LiftResult": ".lift.result",
     "Recording": ".data",
     "State": ".data",
+    "TiltEstimator": ".tilt.estimator",
     "Trajectory": ".data",
+    "compare": ".scores.measures",
+    "find_repetitions": ".repetitions.counter",
     "read_recording": ".io.recording",
 }
 
@@ -30,3 +62,7 @@ def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(_MODULES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,13 +1,17 @@
 """What goes into an estimator and what comes out. SI units and radians throughout."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import arrays
+from .dataframes import dataframe
 from .errors import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Array: TypeAlias = NDArray[np.float64]
 
@@ -100,3 +104,10 @@ class Trajectory:
 
     def __len__(self) -> int:
         return len(self.time)
+
+    def to_dataframe(self) -> "DataFrame":
+        """Indexed by `t`: `<joint>`, then `<joint>_stddev` and `<joint>_velocity` if known. This needs pandas."""
+        parts = {"": self.position, "_stddev": self.stddev, "_velocity": self.velocity}
+        known = {suffix: values for suffix, values in parts.items() if values is not None}
+        names = [name + suffix for suffix in known for name in self.names]
+        return dataframe(np.column_stack([self.time, *known.values()]), ["t", *names])

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..data import Array, Recording
+from ..dataframes import dataframe
 from ..joints.estimator import Estimator
 from ..joints.parameters import ESTIMATOR_PARAMETERS
 from ..model.dynamics import centre_of_pressure, inverse_dynamics
@@ -15,6 +16,9 @@ from ..parameters.config_file import read_config
 from ..parameters.settings import flatten
 from .inverse import smoothed_movement
 from .optimal_control.method import optimal_control
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,10 @@ class Kinetics:
         torques = {f"{name}_torque": values for name, values in zip(self.names, self.torque.T, strict=True)}
         ground = {"grf_x": self.force[:, 0], "grf_z": self.force[:, 2], "cop_x": self.centre_of_pressure[:, 0]}
         return joints | torques | ground
+
+    def to_dataframe(self) -> "DataFrame":
+        """That table, indexed by `t`. This needs pandas."""
+        return dataframe({"t": self.time} | self.columns())
 
 
 class KineticsEstimator:

@@ -4,11 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
+from typing import TYPE_CHECKING, Literal
 
 from ..data import GRAVITY
+from ..dataframes import dataframe
+from ..errors import unknown_name
 from ..repetitions.result import Cycle
 from .motion import NO_MOTION, Motion
 from .rises import UNTRUSTED, Rise
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _FIGURES = ("rep", "start", "duration", "range_m", "mean_velocity", "peak_velocity", "velocity_loss")
 _POWERS = ("mean_power", "peak_power")
@@ -16,6 +22,7 @@ _PLACE = ("set", "rep_in_set", "trusted")
 _STDDEVS = ("range_stddev", "mean_velocity_stddev", "peak_velocity_stddev")
 _SET_FIGURES = ("range_m", "best_velocity", "mean_velocity", "velocity_loss")
 SET_COLUMNS = ("set", "start", "duration", "repetitions", *_SET_FIGURES, "trusted")
+_OF_MOTION = ("height", "velocity", "height_stddev", "velocity_stddev")
 _NAMED = 10  # lifts in a warning
 
 
@@ -94,6 +101,17 @@ class LiftResult:
     lifts: tuple[Lift, ...] = ()  # live, as first measured
     sets: tuple[LiftSet, ...] = ()  # those that are over, with their lifts' final figures
     withdrawn: tuple[Lift, ...] = ()  # live: the last lifts given, which no longer hold; take them back before `lifts`
+
+    def to_dataframe(self, table: Literal["lifts", "sets", "motion"] = "lifts") -> "DataFrame":
+        """A row per lift, set or instant, indexed by `rep`, `set` or `t`. This needs pandas."""
+        if table == "lifts":
+            columns = lift_columns(with_power=True, with_stddev=True)
+            return dataframe([lift.row(columns) for lift in self.lifts], columns)
+        if table == "sets":
+            return dataframe([each.row() for each in self.sets], SET_COLUMNS)
+        if table == "motion":
+            return dataframe({"t": self.motion.time} | {name: getattr(self.motion, name) for name in _OF_MOTION})
+        raise unknown_name("table", table, ["lifts", "sets", "motion"])
 
 
 def distrust(counts: Sequence[int]) -> list[str]:

@@ -1,9 +1,14 @@
 """The repetitions of a whole recording, and what is shown of them."""
 
 import math
+from typing import TYPE_CHECKING
 
+from ..dataframes import dataframe
 from .chair import TEST_COLUMNS, ChairTest, Rise
 from .result import Repetition
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _TEST_HEADINGS = ["test", "stands", "five times, to standing (s)", "five times, to seated (s)", "stands in 30 s"]
 _RISE_HEADINGS = ["test", "rise", "duration (s)", "peak trunk lean (deg)", "peak velocity (m/s)"]
@@ -29,6 +34,10 @@ class Repetitions(list[Repetition]):
 
     def rows(self) -> list[list[float]]:
         return [each.row() for each in self]
+
+    def to_dataframe(self) -> "DataFrame":
+        """The table that `--reps` writes, indexed by `rep`. This needs pandas."""
+        return dataframe(self.rows(), self.columns)
 
     def summary(self) -> list[str]:
         """A line for each rise from a chair, and after them one for their test; nothing for other exercises."""

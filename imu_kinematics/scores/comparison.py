@@ -5,11 +5,12 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING
 
 from ..data import Trajectory
+from ..dataframes import dataframe
 from .alarm import Alarm
 from .running import JointScore
 
 if TYPE_CHECKING:
-    import pandas
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +46,7 @@ class Comparison(Mapping[str, JointScore]):
     def __len__(self) -> int:
         return len(self.joints)
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self) -> "DataFrame":
         """A row per joint, indexed by its name, with the fields of `JointScore`. This needs pandas."""
-        import pandas
-
-        table = pandas.DataFrame.from_dict({name: asdict(score) for name, score in self.items()}, orient="index")
-        return table.astype({"disagrees_from": float}).rename_axis("joint")
+        rows = [{"joint": name} | asdict(score) for name, score in self.items()]
+        return dataframe(rows).astype({"disagrees_from": float})

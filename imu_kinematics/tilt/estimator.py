@@ -3,19 +3,23 @@
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data import Array, Recording
+from ..dataframes import dataframe
 from ..parameters.config_file import read_config
 from ..parameters.settings import flatten, resolve
 from ..signal.stream import Stream, one_sample
 from .adaptive_kalman import AdaptiveKalman
 from .filter import TiltFilter
 from .parameters import TILT_PARAMETERS
-from .quaternion import tilt_angles
+from .quaternion import ANGLES, QUATERNION, tilt_angles
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Attitude(NamedTuple):
@@ -35,6 +39,11 @@ class Attitude(NamedTuple):
     def angles(self) -> Array:
         """Roll, pitch and inclination, rad, shape (samples, 3)."""
         return tilt_angles(self.quaternion)
+
+    def to_dataframe(self) -> "DataFrame":
+        """The table that the command `tilt` writes, indexed by `t`, and `stddev`. This needs pandas."""
+        values = np.column_stack([self.time, *np.atleast_2d(self.quaternion, self.angles), self.stddev])
+        return dataframe(values, ["t", *QUATERNION, *ANGLES, "stddev"])
 
 
 class TiltEstimator(Stream):
