@@ -38,8 +38,8 @@ def joints(job: "Job", warnings: list[str]) -> dict[str, float]:
 
 
 def lifts(job: "Job", warnings: list[str]) -> dict[str, float]:
+    from ..io.lift_tables import summary, write_lifts, write_motion, write_sets
     from ..lift.estimator import LiftEstimator
-    from ..lift.tables import summary, write_lifts, write_motion, write_sets
 
     settings = resolve(LIFT_PARAMETERS, job.settings())
     recording, estimator = _read(job, settings), LiftEstimator(settings)

@@ -43,8 +43,8 @@ def command(given: Input, reps: Path | None, sets: Path | None, report: Path | N
     check_report(report, *given.files)
     settings = given.settings(LIFT_PARAMETERS, "lift_node")
 
+    from ..io.lift_tables import write_lifts, write_motion, write_sets
     from ..lift.estimator import LiftEstimator
-    from ..lift.tables import write_lifts, write_motion, write_sets
 
     recording, estimator = given.recording(settings), LiftEstimator(settings)
     result = estimator.run(recording)

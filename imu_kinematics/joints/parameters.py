@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from ..kinetics.parameters import OPTIMAL_CONTROL_PARAMETERS
 from ..model.parameters import MODEL_PARAMETERS
 from ..parameters.declaration import Parameter
 from ..parameters.settings import Settings, check, group, resolve
@@ -44,7 +43,13 @@ ESTIMATOR_PARAMETERS = (
     *FILTER_PARAMETERS,
     *WFLC_PARAMETERS,
     *FOURIER_PARAMETERS,
-    *OPTIMAL_CONTROL_PARAMETERS,
+    Parameter(  # only `kinetics` reads it, from the same config
+        "optimal_control.variant",
+        "str",
+        "default",
+        "Bounds that follow from the person and the squat's depth, or the paper's.",
+        choices=("default", "printed"),
+    ),
 )
 
 

@@ -1,13 +1,13 @@
-"""A recording's results as tables, for `lift` and `batch`."""
+"""A recording's lifts as tables, for `lift` and `batch`."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from ..io.csv_table import write_rows, write_table
-from .estimator import LiftEstimator
-from .result import SET_COLUMNS, LiftResult, LiftSet
+from ..lift.estimator import LiftEstimator
+from ..lift.result import SET_COLUMNS, LiftResult, LiftSet
+from .csv_table import write_rows, write_table
 
 
 def write_motion(path: Path, estimator: LiftEstimator, result: LiftResult) -> None:
