@@ -8,13 +8,12 @@ import os
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import rclpy
-from rclpy.executors import ExternalShutdownException
 from sensor_msgs.msg import Imu, JointState
 from tf2_msgs.msg import TFMessage
 
@@ -46,8 +45,11 @@ def serve(name: str, output: str) -> None:
         publisher = node.create_publisher(JointState, "estimated/joint_states", qos.outgoing())
         answer = timed(lambda sample: publisher.publish(JointState(header=sample.header)))
         node.create_subscription(Imu, "/imu/data_raw", lambda sample: answer(sample), qos.incoming())
-        with suppress(ExternalShutdownException):
+        try:
             rclpy.spin(node)
+        except Exception:  # which one depends on where the signal finds the executor
+            if rclpy.ok():
+                raise
     else:
         from imu_kinematics.ros import estimator_node, main
 
