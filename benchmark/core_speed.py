@@ -38,17 +38,21 @@ def main() -> None:
     legs = Estimator.from_config(share_folder("config") / "hoap3_legs.yaml")
     irregular = simulate(joints.body, movement="irregular", duration=300.0)[0]
     dance = simulate(legs.body, movement="dance", duration=300.0)[0]
-    baseline, tilting, short, tenfold, uneven, twelve = least_times(
+    person = Estimator({"model": "human_squat"})
+    squats = simulate(person.body, duration=300.0)[0]
+    baseline, tilting, short, tenfold, uneven, twelve, human = least_times(
         lambda: vqf.VQF(0.01).updateBatch(gyro, accel),
         lambda: tilt.run(usual),
         lambda: joints.run(usual),
         lambda: joints.run(long),
         lambda: joints.run(irregular),
         lambda: legs.run(dance),
+        lambda: person.run(squats),
     )
     print(f"VQF's updateBatch takes {1e6 * baseline / len(usual):.2f} us a sample")
     print(f"filter, 3 joints / VQF: irregular {uneven / baseline:.1f} (target 15), even squats {short / baseline:.1f}")
     print(f"filter, 12 joints on two feet / VQF: {twelve / baseline:.1f} (target 40)")
+    print(f"filter, a person's squats / VQF: {human / baseline:.1f}")
     print(f"tilt / VQF: {tilting / baseline:.2f} (target 1.0)")
     print(f"ten times the length, time: {tenfold / short:.1f} (target 11)")
     print(f"ten times the length, memory: {held_memory(joints, long) / held_memory(joints, usual):.2f} (target flat)")

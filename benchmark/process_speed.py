@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "imu_kinematics"]
@@ -40,18 +39,18 @@ def measure(folder: str, words: list[str], rounds: int = 3, **environment: str) 
 
 
 def first_start(folder: str) -> None:
-    """Compiles our joint filter and that of the release, at the same time so that both meet the same load."""
+    """Compiles our joint filter, and that of the release if this checkout has its history."""
     ours, release = Path(__file__).resolve().parents[1], Path(folder, "release")
-    archive = subprocess.run(["git", "archive", "--prefix=release/", RELEASE], cwd=ours, capture_output=True)
-    if archive.returncode:
-        sys.exit(f"The first start is compared with commit {RELEASE}, which this checkout lacks.")
-    subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
 
     def seconds(source: Path) -> float:
         return measure(folder, COMPILE, 1, PYTHONPATH=str(source), NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder))[0]
 
-    with ThreadPoolExecutor() as threads:
-        now, then = threads.map(seconds, (ours, release))
+    archive = subprocess.run(["git", "archive", "--prefix=release/", RELEASE], cwd=ours, capture_output=True)
+    if archive.returncode:
+        print(f"first start, compiling: {seconds(ours):.0f} s; no ratio, because this checkout lacks commit {RELEASE}")
+        return
+    subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
+    now, then = seconds(ours), seconds(release)
     print(f"first start, compiling / release 0.1.0: {now / then:.2f} (target 0.5); {now:.0f} and {then:.0f} s")
 
 
