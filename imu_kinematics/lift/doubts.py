@@ -9,8 +9,8 @@ from ..structs import Struct, struct
 
 BRIDGED = 0.3  # s; over a longer gap, the samples on either side say nothing
 _NOISE = 0.01  # m/s^2/sqrt(Hz)
-_SHOCK = 0.1  # share of the change between two samples that sampling may have got wrong
-_ALIASED, _SPARSE = 0.35, 0.08  # share of a second difference likewise, where samples are so many s apart or more
+_SHOCK = 0.032  # share of the samples' third difference that sampling may have got wrong
+_ALIASED, _SPARSE = 0.19, 0.08  # a further share, where samples are so many s apart or more
 _SWING = 0.02  # m/sqrt(Hz): from the squared rate of turn to the noise that errors of tilt and timing then make
 _SNAP = 100.0  # m/s^4; the trapezoid rule misses this curvature of the acceleration, which matters in a gap
 _HIDDEN = 1.0  # m/s, the most that a gap is taken to hide
@@ -19,21 +19,22 @@ _STIR_BAND, _STIR_MEMORY = (0.04, 0.3), 0.15  # s: the time constants between wh
 _STIR_LIMIT = 5.0  # m/s^2; an impact would otherwise be remembered for a second
 _CREEP, _TREMOR_TIME = 0.005, 0.03  # m/s of a bar at rest; and s, from the acceleration of tremor to its velocity
 _DRIFT, _TURN_DRIFT = 0.003, 0.02  # m/s^2 of bias per root second, and per root radian turned
-_LEAN_MEMORY, _LEVELLING = (
-    0.7,
-    4.0,
-)  # s in which real horizontal accelerations cancel; and in which a wrong tilt changes
+_LEAN_MEMORY, _LEVELLING = 0.7, 4.0  # s in which real horizontal accelerations cancel; and a wrong tilt changes
 
 
 def new_doubts() -> Struct:
-    return struct(change=0.0, jolt=0.0, fast=math.nan, slow=math.nan, stir=0.0)
+    return struct(change=0.0, bend=0.0, jolt=0.0, fast=math.nan, slow=math.nan, stir=0.0)
 
 
 @kernel
 def sample_noise(s: Struct, dt: float, change: float, rate: float) -> float:
-    """The variance of the velocity gained between two samples, whose vertical accelerations differ by `change`."""
-    bend, s.change = change - s.change, change
-    missed = (_SHOCK * dt * change) ** 2 + (_ALIASED * min(dt / _SPARSE, 1.0) * dt * bend) ** 2
+    """The variance of the velocity gained between two samples, whose vertical accelerations differ by `change`.
+
+    Shocks and aliased vibration show in the third difference. The lift itself hardly does, even at 12.5 Hz.
+    """
+    bend = change - s.change
+    roughness, s.change, s.bend = bend - s.bend, change, bend
+    missed = (dt * roughness) ** 2 * (_SHOCK**2 + (_ALIASED * min(dt / _SPARSE, 1.0)) ** 2)
     missed += (min(_SNAP * dt**3 / 12.0, _HIDDEN) if dt < BRIDGED else _HIDDEN) ** 2
     s.jolt = s.jolt * math.exp(-dt / _JOLT_MEMORY) + missed
     return missed + dt * (_NOISE**2 + (_SWING * rate * rate) ** 2)

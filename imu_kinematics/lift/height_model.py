@@ -15,9 +15,8 @@ from ..jit import kernel
 from .vertical import Steps
 
 HEIGHT, VELOCITY, GAIN, BIAS = range(4)  # the accelerometer's gain error, and its bias along each of three axes
-TOP, BOTTOM, CENTRE, STATES = range(
-    6, 10
-)  # the heights of the last turning points or rests, and the middle of the movement
+TOP, BOTTOM, CENTRE = range(6, 9)  # the heights of the last turning points or rests, and the middle of the movement
+STATES = 9
 
 # A decision's flags. RISING: the last turning point was a bottom. TURN: this step is one. RETURN: it is as high as the
 # last of its kind. STOP: a rest begins. KNOCK: the velocity has jumped unseen, as when a bar lands between two samples.
@@ -27,6 +26,7 @@ GAIN_ERROR, _BIAS_ERROR = 0.015, 0.12  # share and m/s^2, at the start
 REPEATABILITY = 0.02  # m, of the height at which the bar turns round
 _SPEED, _SPEED_TIME = 0.7, 0.3  # m/s of a moving bar; and s in which its velocity, or its creep, is another one
 _STEADY_TIME = 0.6  # s for which a moving bar may keep one velocity, and so look as if it rested
+_GRIND_TIME = 1.2  # s likewise after a bottom, where a hard lift crawls
 _REACH, _REACH_TIME = 0.25, 1.5  # m from the centre; and s likewise
 _WANDER = 0.08  # m per root second, of the centre
 _KNOCK_TIME = 0.5  # s for which a knock may have gone unnoticed
@@ -86,7 +86,8 @@ def correct(belief: Belief, tape: Tape, decision: int, dt: float, creep: float) 
     if decision & (TURN | REST):
         _turn_round(belief, tape, BOTTOM if decision & RISING else TOP, decision & RETURN != 0)
     variance = creep if decision & REST else _SPEED**2
-    share, worth = (1.0, 1.0) if decision & STOP else (dt / _SPEED_TIME, dt / _STEADY_TIME)
+    steady = _GRIND_TIME if decision & RISING else _STEADY_TIME
+    share, worth = (1.0, 1.0) if decision & STOP else (dt / _SPEED_TIME, dt / steady)
     misfit = worth * math.log(variance / _SPEED**2)
     misfit += math.log1p(share * belief.covariance[VELOCITY, VELOCITY] / variance)
     belief.h[VELOCITY] = 1.0

@@ -39,7 +39,7 @@ def _detrended(time: Array, values: Array) -> Array:
 
 
 def _trapezoid(span: Array, acceleration: Array) -> tuple[Array, Array]:
-    """Eq. 10 and 11. A step's acceleration is already the trapezoid mean of its samples."""
+    """Eq. 10 and 11. A step's acceleration is already the mean over its span."""
     velocity = np.cumsum(span * acceleration)
     return np.cumsum(span * (velocity - 0.5 * span * acceleration)), velocity
 

@@ -41,6 +41,13 @@ NO_STEPS = Steps._make([*np.empty((8, 0)), np.empty((0, 3)), np.empty((0, 4))])
 
 
 @kernel
+def _velocity_gained(s: Struct, dt: float, vertical: float) -> float:
+    """The trapezoid rule, with its end correction twice: heights are summed by it again, and would read short."""
+    before, s.excess = s.excess, dt * (vertical - s.last) / 6.0
+    return 0.5 * dt * (s.last + vertical) - (s.excess - before)
+
+
+@kernel
 def _gather(
     s: Struct, doubts: Struct, lean: Array, time: Array, accel: Array, gyro: Array, up: Array, out: Array
 ) -> int:
@@ -52,7 +59,7 @@ def _gather(
             s.time, s.last = time[k], vertical
         dt = min(time[k] - s.time, 1.0)
         s.span += dt
-        s.gained += 0.5 * dt * (s.last + vertical) if dt < BRIDGED else 0.0
+        s.gained += _velocity_gained(s, dt, vertical) if dt < BRIDGED else 0.0
         s.noise += sample_noise(doubts, dt, vertical - s.last, rate)
         s.turned += dt * rate
         s.time, s.last = time[k], vertical
@@ -72,7 +79,7 @@ class Vertical:
     def __init__(self) -> None:
         self._tilt = TiltFilter({"latency": 0.0})
         self.tilt_stddev = math.nan
-        sums = struct(time=math.nan, last=0.0, span=0.0, gained=0.0, noise=0.0, turned=0.0)
+        sums = struct(time=math.nan, last=0.0, excess=0.0, span=0.0, gained=0.0, noise=0.0, turned=0.0)
         self._state = sums, new_doubts(), np.zeros((2, 3))
 
     def process(self, samples: Recording) -> Steps:

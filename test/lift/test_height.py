@@ -11,6 +11,11 @@ from imu_kinematics.simulation.lifts import simulate_set
 SQUAT = [(-0.4, 1.2), (0.4, 1.0), (0.0, 0.5)]
 
 
+def at_12_hz(fine):
+    """Each sample is the mean of eight at 100 Hz."""
+    return Recording(fine.time[::8], *(uniform_filter1d(values, 8, axis=0)[::8] for values in (fine.accel, fine.gyro)))
+
+
 def ranges_of(recording):
     return [lift.range_m for lift in LiftEstimator().run(recording).lifts]
 
@@ -34,8 +39,16 @@ def test_a_lift_that_began_before_the_recording_is_left_out(moved):
 @pytest.mark.parametrize("deadlift", [False, True])
 def test_a_sensor_at_12_hz_is_enough(deadlift):
     fine, _, ranges = simulate_set(deadlift, 5, 1.0, seed=510)
-    signals = (uniform_filter1d(values, 8, axis=0)[::8] for values in (fine.accel, fine.gyro))
-    assert ranges_of(Recording(fine.time[::8], *signals)) == pytest.approx(ranges, rel=0.12)
+    assert ranges_of(at_12_hz(fine)) == pytest.approx(ranges, rel=0.12)
+
+
+def test_quick_lifts_at_12_hz_are_not_taken_for_noise():
+    time = np.arange(0.0, 10.8, 0.08)
+    accel = np.outer(9.81 - 0.2 * 6.0**2 * np.cos(6.0 * time), (0.0, 0.6, 0.8))  # 0.4 m up and down, without a pause
+    noise = np.random.default_rng(0).normal(size=(2, len(time), 3))
+    lifts = LiftEstimator().run(Recording(time, accel + 0.03 * noise[0], 0.003 * noise[1])).lifts
+    assert len(lifts) == 10 and np.median([lift.range_m for lift in lifts]) == pytest.approx(0.4, rel=0.02)
+    assert np.median([lift.range_stddev for lift in lifts]) < 0.02
 
 
 def test_a_landing_that_no_sample_shows_does_not_carry_the_bar_through_the_floor():
@@ -55,6 +68,12 @@ def test_a_grind_is_no_rest(deadlift, least):
         whole = [lift.range_m for lift in lifts] == pytest.approx(ranges, rel=0.1)
         measured += whole and lifts[-1].duration == pytest.approx(3.0, abs=0.3)
     assert measured >= least
+
+
+def test_a_grind_at_12_hz_is_no_pause_at_the_bottom():
+    for seed in range(552, 562):
+        fine, _, ranges = simulate_set(False, 3, 0.0, seed=seed, grind=4.5)
+        assert ranges_of(at_12_hz(fine)) == pytest.approx(ranges, rel=0.15)
 
 
 def test_the_deviations_are_as_large_as_the_errors():
