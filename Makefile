@@ -39,7 +39,8 @@ test-humble:
 	python3.10 -m venv .venv-humble-versions
 	.venv-humble-versions/bin/pip install --quiet --use-pep517 -r requirements/humble.txt --editable .
 	$(PYTEST) .venv-humble-versions/bin/python -m pytest --ignore test/ros --ignore test/outside \
-		--ignore test/model/test_against_pinocchio.py --ignore test/model/test_dynamics.py
+		--ignore test/model/test_against_pinocchio.py --ignore test/model/test_dynamics.py \
+		--ignore test/simulation/test_planted_movements.py
 
 test-jazzy:
 	python3.12 -m venv .venv-jazzy-wheels
