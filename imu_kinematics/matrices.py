@@ -3,6 +3,7 @@
 import math
 
 from .data import Array
+from .geometry import Matrix
 from .jit import kernel, vectorised
 
 
@@ -24,6 +25,17 @@ def set_scaled(target: Array, factor: float, source: Array) -> None:
     """target = factor source. They are the same or do not overlap."""
     for j in range(len(source)):
         target[j] = factor * source[j]
+
+
+@vectorised
+def mix_rows(target: Array, first: int, source: Array, rows: tuple[int, ...], columns: Matrix, count: int) -> None:
+    """target[first + i] += columns[j][i] source[rows[j]], for i and j below 3 and `count` items. No row is both."""
+    u, v, w = columns
+    for k in range(count):
+        x, y, z = source[rows[0], k], source[rows[1], k], source[rows[2], k]
+        target[first, k] += u[0] * x + v[0] * y + w[0] * z
+        target[first + 1, k] += u[1] * x + v[1] * y + w[1] * z
+        target[first + 2, k] += u[2] * x + v[2] * y + w[2] * z
 
 
 @kernel

@@ -7,9 +7,10 @@ covariance P - P L P.
 import numpy as np
 
 from ..data import Array
+from ..geometry import transpose
 from ..jit import kernel
-from ..matrices import add_scaled
-from .kalman import MARK, OBSERVATION, Belief, Tape, inner, new_belief
+from ..matrices import add_scaled, mix_rows
+from .kalman import BLOCK, MARK, OBSERVATION, Belief, Tape, block_columns, inner, new_belief
 
 
 @kernel
@@ -43,6 +44,21 @@ def _transpose(m: Array) -> None:
 
 
 @kernel
+def _unshear_rows(m: Array, tape: Tape, first: int, last: int) -> None:
+    """m = F^T m, for the shears from `first` to `last`, inclusive."""
+    k = last
+    while k >= first:
+        target, source = np.intp(tape.where[k, 0]), np.intp(tape.where[k, 1])
+        if tape.value[k, 1]:
+            k -= BLOCK
+            rows = transpose(block_columns(tape.value, k + 1))
+            mix_rows(m, source - 2, m, (target - 2, target - 1, target), rows, len(m))
+        else:
+            k -= 1
+            add_scaled(m[source], tape.value[k + 1, 0], m[target], len(m))
+
+
+@kernel
 def _undo_shears(adjoint: Belief, tape: Tape, last: int) -> int:
     """l = F^T l and L = F^T L F for the run of shears that ends at `last`; returns the entry before the run."""
     first, m = last, adjoint.covariance
@@ -51,8 +67,7 @@ def _undo_shears(adjoint: Belief, tape: Tape, last: int) -> int:
     for k in range(last, first - 1, -1):
         adjoint.mean[tape.where[k, 1]] += tape.value[k, 0] * adjoint.mean[tape.where[k, 0]]
     for side in range(2):
-        for k in range(last, first - 1, -1):
-            add_scaled(m[tape.where[k, 1]], tape.value[k, 0], m[tape.where[k, 0]], len(m))
+        _unshear_rows(m, tape, first, last)
         if side == 0:
             _transpose(m)
     return first - 1

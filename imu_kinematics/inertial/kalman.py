@@ -1,7 +1,8 @@
 """A Kalman filter made of three elementary operations, which it writes on a tape for the smoother.
 
 A transition is a sequence of shears, x[target] += factor * x[source], and a measurement is a scalar. Both cost a few
-passes over rows of the covariance, far less than products of full matrices that are mostly zero.
+passes over rows of the covariance, far less than products of full matrices that are mostly zero. Memory is what limits
+such a pass, so the common ones are made for three rows at once.
 """
 
 from typing import NamedTuple
@@ -10,18 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..data import Array
+from ..geometry import Matrix, scale, vector
 from ..jit import kernel, vectorised
-from ..matrices import add_scaled, set_scaled
+from ..matrices import add_scaled, mix_rows, set_scaled
 from ..structs import Struct, struct
 
 OBSERVATION, MARK = -1, -2  # in place of a shear's target
+BLOCK = 9  # shears from three states to three others
 _SYMMETRY_STEPS = 16
 
 
 class Tape(NamedTuple):
     used: Struct  # entries, vectors, marks; `applied`: the entries that the covariance has seen
     where: NDArray[np.int32]  # (entries, 2): a shear's target and source; or a kind, and its first row in `vectors`
-    value: Array  # (entries, 2): a shear's factor; or an observation's 1 / S and innovation / S
+    value: Array  # (entries, 2): a shear's factor, and 1 in a block; or an observation's 1 / S and innovation / S
     vectors: Array  # (vectors, size): an observation's h and gain; a mark's mean and rows of the covariance
     marks: NDArray[np.int64]  # (marks, 2): entries and vectors used up to and including each mark
 
@@ -51,37 +54,48 @@ def new_tape(size: int, marks: int, entries_per_mark: int, vectors_per_mark: int
     )
 
 
-@vectorised
-def _add_three_rows(m: Array, columns: int, target: int, sources: tuple[int, ...], factors: tuple[float, ...]) -> None:
-    (a, b, c), (x, y, z) = sources, factors
-    for j in range(columns):
-        m[target, j] += x * m[a, j] + y * m[b, j] + z * m[c, j]
+@kernel
+def block_columns(value: Array, k: int) -> Matrix:
+    """Of the block that begins at this entry of a tape."""
+    return (
+        (value[k, 0], value[k + 1, 0], value[k + 2, 0]),
+        (value[k + 3, 0], value[k + 4, 0], value[k + 5, 0]),
+        (value[k + 6, 0], value[k + 7, 0], value[k + 8, 0]),
+    )
 
 
 @kernel
 def _shear_rows(m: Array, columns: int, where: NDArray[np.int32], value: Array, first: int, last: int) -> None:
-    """Apply the tape's shears to the rows of m; three at a time where they share a target that none of them reads."""
+    """Apply the tape's shears to the rows of m."""
     k = first
     while k < last:
-        target = where[k, 0]
-        shared = k + 2 < last and where[k + 1, 0] == where[k + 2, 0] == target
-        if shared and where[k + 1, 1] != target and where[k + 2, 1] != target:
-            sources = where[k, 1], where[k + 1, 1], where[k + 2, 1]
-            _add_three_rows(m, columns, target, sources, (value[k, 0], value[k + 1, 0], value[k + 2, 0]))
-            k += 3
+        target, source = np.intp(where[k, 0]), np.intp(where[k, 1])
+        if value[k, 1]:
+            mix_rows(m, target, m, (source, source + 1, source + 2), block_columns(value, k), columns)
+            k += BLOCK
         else:
-            add_scaled(m[target], value[k, 0], m[where[k, 1]], columns)
+            add_scaled(m[target], value[k, 0], m[source], columns)
             k += 1
 
 
 @kernel
-def multiply_sparse(m: Array, h: Array, out: Array) -> float:
+def _multiply_sparse(m: Array, h: Array, out: Array) -> float:
     """out = m h for a symmetric m and an h that is mostly zero; returns h^T m h."""
     clear(out)
     for i in range(len(h)):
         if h[i] != 0.0:
             add_scaled(out, h[i], m[i], len(h))
     return inner(h, out)
+
+
+@kernel
+def sparse_square(m: Array, h: Array) -> float:
+    """h^T m h alone."""
+    total = 0.0
+    for i in range(len(h)):
+        if h[i] != 0.0:
+            total += h[i] * inner(m[i], h)
+    return total
 
 
 @vectorised
@@ -109,8 +123,20 @@ def clear(values: Array) -> None:
 def shear(tape: Tape, target: int, source: int, factor: float) -> None:
     """Queue error[target] += factor * error[source]. The caller moves the mean; `propagate` moves the covariance."""
     k = tape.used.entries
-    tape.where[k, 0], tape.where[k, 1], tape.value[k, 0] = target, source, factor
+    tape.where[k, 0], tape.where[k, 1], tape.value[k, 0], tape.value[k, 1] = target, source, factor, 0.0
     tape.used.entries += 1
+
+
+@kernel
+def shear_block(tape: Tape, target: int, source: int, columns: Matrix) -> None:
+    """Queue error[target + i] += columns[j][i] * error[source + j], for two runs of three states that are apart."""
+    first = tape.used.entries
+    for j in range(3):
+        for i in range(3):
+            k = first + 3 * j + i
+            tape.where[k, 0], tape.where[k, 1] = target + i, source + j
+            tape.value[k, 0], tape.value[k, 1] = columns[j][i], 1.0
+    tape.used.entries += BLOCK
 
 
 @kernel
@@ -155,8 +181,17 @@ def _write(tape: Tape, kind: int, vectors: int) -> int:
 @kernel
 def observe(belief: Belief, tape: Tape, measured: float, variance: float) -> float:
     """Take in `measured = h . x + noise` and clear `h`; returns the squared innovation over its variance."""
+    return observe_among(belief, tape, measured, variance, 0, len(belief.h))
+
+
+@kernel
+def observe_among(belief: Belief, tape: Tape, measured: float, variance: float, start: int, stop: int) -> float:
+    """The same for one of several measurements of the states from `start` up to `stop`.
+
+    Only their rows of the covariance follow. After the last measurement, `settle` brings the others up to date.
+    """
     mean, covariance, h, work = belief
-    weight = 1.0 / (max(multiply_sparse(covariance, h, work), 0.0) + variance)
+    weight = 1.0 / (max(_multiply_sparse(covariance, h, work), 0.0) + variance)
     innovation = measured - inner(h, mean)
     first = _write(tape, OBSERVATION, 2)
     tape.value[tape.used.entries - 1, 0], tape.value[tape.used.entries - 1, 1] = weight, weight * innovation
@@ -164,8 +199,27 @@ def observe(belief: Belief, tape: Tape, measured: float, variance: float) -> flo
     set_scaled(tape.vectors[first + 1], weight, work)
     add_scaled(mean, weight * innovation, work, len(h))
     clear(h)
-    add_outer(covariance, -weight, work)
+    for i in range(start, stop):
+        add_scaled(covariance[i], -weight * work[i], work, len(h))
     return weight * innovation * innovation
+
+
+@kernel
+def _gain(tape: Tape, k: int, last: int) -> tuple[int, float]:
+    """The row of the gain of the observation in entry k, and -S. From `last` on there is none, and the factor is 0."""
+    return (tape.where[k, 1] + 1, -1.0 / tape.value[k, 0]) if k < last else (tape.where[last - 1, 1] + 1, 0.0)
+
+
+@kernel
+def settle(covariance: Array, tape: Tape, count: int, start: int, stop: int) -> None:
+    """P -= k S k^T in the rows that the last `count` calls of `observe_among` left out, which must come in threes."""
+    gains, last = tape.vectors, tape.used.entries
+    for k in range(last - count, last, 3):
+        (a, x), (b, y), (c, z) = _gain(tape, k, last), _gain(tape, k + 1, last), _gain(tape, k + 2, last)
+        for i in range(0, len(covariance), 3):
+            if not start <= i < stop:
+                factors = scale(x, vector(gains[a], i)), scale(y, vector(gains[b], i)), scale(z, vector(gains[c], i))
+                mix_rows(covariance, i, gains, (a, b, c), factors, len(covariance))
 
 
 @kernel

@@ -14,10 +14,11 @@ from ..geometry import (
     store,
     store_matrix,
     subtract,
+    transpose,
     vector,
 )
 from ..jit import kernel
-from .kalman import clear, multiply_sparse, shear
+from .kalman import clear, shear, shear_block, sparse_square
 from .state import (
     ACCEL_BIAS,
     ACCEL_GAIN,
@@ -58,7 +59,7 @@ def reading_variance(track: Track, channel: int, signal: Vector) -> float:
         h[CROSS_AXIS + 2 * channel], h[CROSS_AXIS + 2 * channel + 1] = signal[(axis + 1) % 3], signal[(axis + 2) % 3]
     if channel < GYRO:
         h[TURN], h[TURN + 1] = DOWNWARD[2] * -track.rotation[1, channel], DOWNWARD[2] * track.rotation[0, channel]
-    variance = multiply_sparse(belief.covariance, h, belief.work)
+    variance = sparse_square(belief.covariance, h)
     clear(h)
     return variance
 
@@ -83,14 +84,12 @@ def corrected(x: Array, rotation: Matrix, increment: Increment) -> tuple[Matrix,
 
 @kernel
 def _queue_sensor_errors(track: Track, target: int, channel: int, to_world: Matrix, total: Vector, dt: float) -> None:
-    tape, cross_axis = track.tape, CROSS_AXIS + 2 * channel
-    for i in range(3):
-        for j in range(3):
-            shear(tape, target + i, ACCEL_BIAS + channel + j, -to_world[i][j] * dt)
-            shear(tape, target + i, ACCEL_GAIN + channel + j, -to_world[i][j] * total[j])
-            if len(track.belief.mean) >= ALIGNED:
-                shear(tape, target + i, cross_axis + 2 * j, -to_world[i][j] * total[(j + 1) % 3])
-                shear(tape, target + i, cross_axis + 2 * j + 1, -to_world[i][j] * total[(j + 2) % 3])
+    tape, (x, y, z), (a, b, c) = track.tape, transpose(to_world), scale(-1.0, total)
+    shear_block(tape, target, ACCEL_BIAS + channel, (scale(-dt, x), scale(-dt, y), scale(-dt, z)))
+    shear_block(tape, target, ACCEL_GAIN + channel, (scale(a, x), scale(b, y), scale(c, z)))
+    if len(track.belief.mean) >= ALIGNED:
+        shear_block(tape, target, CROSS_AXIS + 2 * channel, (scale(b, x), scale(c, x), scale(c, y)))
+        shear_block(tape, target, CROSS_AXIS + 2 * channel + 3, (scale(a, y), scale(a, z), scale(b, z)))
 
 
 @kernel
@@ -132,8 +131,8 @@ def move_sensor(track: Track, increment: Increment, sensor: Sensor) -> Matrix:
     _queue_sensor_errors(track, TURN, GYRO, middle, _signal(increment, GYRO, scale(dt, vector(x, GYRO_BIAS))), dt)
     for i in range(3):
         shear(tape, POSITION + i, VELOCITY + i, 0.5 * dt)
-        shear(tape, VELOCITY + i, TURN + (i + 1) % 3, gained[(i + 2) % 3])
-        shear(tape, VELOCITY + i, TURN + (i + 2) % 3, -gained[(i + 1) % 3])
+    a, b, c = gained
+    shear_block(tape, VELOCITY, TURN, ((0.0, -c, b), (c, 0.0, -a), (-b, a, 0.0)))  # turn x gained
     _queue_sensor_errors(track, VELOCITY, ACCEL, middle, _signal(increment, ACCEL, at_rest), dt)
     for i in range(3):
         shear(tape, POSITION + i, VELOCITY + i, 0.5 * dt)

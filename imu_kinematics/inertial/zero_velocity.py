@@ -5,7 +5,7 @@ import math
 from ..data import Array
 from ..geometry import dot, vector
 from ..jit import kernel
-from .kalman import add_outer, clear, observe
+from .kalman import add_outer, clear, observe_among, settle
 from .state import GYRO_BIAS, POSITION, VELOCITY, Track
 from .strapdown import GYRO, Increment
 
@@ -62,7 +62,8 @@ def allow_for_disturbance(track: Track, creep: Array, since: float) -> float:
 def zero_velocity_update(track: Track, creep: Array) -> None:
     for i in range(3):
         track.belief.h[VELOCITY + i] = 1.0
-        observe(track.belief, track.tape, 0.0, creep[i])
+        observe_among(track.belief, track.tape, 0.0, creep[i], VELOCITY, VELOCITY + 3)
+    settle(track.belief.covariance, track.tape, 3, VELOCITY, VELOCITY + 3)
 
 
 @kernel
@@ -70,5 +71,6 @@ def zero_rate_update(track: Track, increment: Increment, creep: float) -> None:
     """Measure that the gyroscope reads its bias."""
     for i in range(3):
         track.belief.h[GYRO_BIAS + i] = 1.0
-        noise = creep + increment.noise[GYRO + i] / increment.span
-        observe(track.belief, track.tape, increment.total[GYRO + i] / increment.span, noise)
+        rate, noise = increment.total[GYRO + i] / increment.span, creep + increment.noise[GYRO + i] / increment.span
+        observe_among(track.belief, track.tape, rate, noise, GYRO_BIAS, GYRO_BIAS + 3)
+    settle(track.belief.covariance, track.tape, 3, GYRO_BIAS, GYRO_BIAS + 3)

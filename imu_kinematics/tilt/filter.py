@@ -54,7 +54,7 @@ class TiltFilter:
         force, rate = math.hypot(*samples.accel[0]), math.hypot(*samples.gyro[0])
         stirred = abs(force / GRAVITY - 1.0) + _STIRRING * rate
         belief = first_belief(SENSOR, 0.1, 0.1 + _HASTE * stirred, min(0.1 + stirred, 1.0), _STATES)
-        track = Track(belief, new_tape(_STATES, steps, 72, 22), np.array(levelled(tuple(samples.accel[0]))))
+        track = Track(belief, new_tape(_STATES, steps, 75, 22), np.array(levelled(tuple(samples.accel[0]))))
         status = struct(
             latency=self._latency,
             keeps_tape=keeps_tape,

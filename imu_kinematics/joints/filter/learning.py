@@ -1,6 +1,7 @@
 """Learns from smoothed repetitions how the joints move together, and their rhythm if they have one."""
 
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -55,18 +56,23 @@ def learn_synergy(stretches: Sequence[Stretch], prior: Array) -> tuple[Array, Ar
     return mean, spread
 
 
+def _even_run(repetitions: Sequence[Stretch]) -> list[int]:
+    """The periods between the latest repetitions, as far back as they are evenly spaced. Some are passed over."""
+    gaps = [later.centre - earlier.centre for earlier, later in pairwise(repetitions)]
+    cycles = [max(round(gap / repetitions[-1].duration), 1) for gap in gaps]
+    periods, first = [gap / count for gap, count in zip(gaps, cycles, strict=True)], len(gaps)
+    while first and abs(periods[first - 1] - periods[-1]) < _UNEVEN * periods[-1]:
+        first -= 1
+    return cycles[first:]
+
+
 def learn_rhythm(repetitions: Sequence[Stretch], prior: Array) -> Rhythm | None:
     """A Fourier series through the latest run of evenly spaced repetitions; None unless it explains them."""
-    centres = [repetition.centre for repetition in repetitions]
-    gaps = np.diff(centres)
-    if not len(gaps):
+    cycles = _even_run(repetitions)
+    if (count := len(cycles) + 1) < max(min(len(repetitions), 3), 2):
         return None
-    cycles = np.maximum(np.rint(gaps / repetitions[-1].duration), 1.0)  # some repetitions are passed over
-    gaps /= cycles
-    count = 1 + int(np.cumprod(np.abs(gaps[::-1] - gaps[-1]) < _UNEVEN * gaps[-1]).sum())
-    if count < min(len(centres), 3):
-        return None
-    beats, times = np.r_[0.0, np.cumsum(cycles)][-count:] - cycles.sum(), np.array(centres[-count:])
+    beats = np.array([*accumulate(cycles, initial=-sum(cycles))], float)
+    times = np.array([repetition.centre for repetition in repetitions[-count:]])
     period = (beats - beats.mean()) @ (times - times[-1]) / (count * beats.var())
     origin = times.mean() - period * beats.mean()
     time, displacement, error = _joined(repetitions[-count:])
@@ -103,8 +109,8 @@ def _without_error(moment: Array, error: Array, unsure: float, prior: Array) -> 
     """The spread of the true joints about a model, from that of estimates whose covariance is `error`.
 
     In the directions in which both matrices are diagonal, half the error is taken off, and the share `unsure` of it is
-    put on for the model's own. More is put on where the sensor sees nothing and the error nears the prior (a third of
-    it, between returns to the start).
+    put on for the model's own. More is put on where the sensor sees nothing and the error nears the diagonal prior (a
+    third of it, between returns to the start).
     """
     variances, axes = np.linalg.eigh(error)
     stddevs = np.sqrt(np.maximum(variances, 1e-12))
@@ -112,4 +118,4 @@ def _without_error(moment: Array, error: Array, unsure: float, prior: Array) -> 
     ratios, directions = np.linalg.eigh(whiten @ moment @ whiten.T)
     colour = root @ directions
     kept = np.maximum(ratios - 0.5, 0.0) + unsure
-    return (colour * kept) @ colour.T + 3.0 * error @ np.linalg.solve(prior, error)
+    return (colour * kept) @ colour.T + (error * (3.0 / prior.diagonal())) @ error

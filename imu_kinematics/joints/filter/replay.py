@@ -73,6 +73,18 @@ def _correct(poses: Struct, means: Array, covariances: Array) -> None:
         store_matrix(pose.rotation, compose(rotation_exp(vector(means[k], TURN)), matrix(pose.rotation)))
 
 
+@seldom
+def _add_rivals(poses: Struct, bank: Bank, first: int, last: int, every: int, apart: Array) -> None:
+    """A hypothesis that is still alive casts doubt on all steps since it parted from the likeliest."""
+    best = likeliest(bank.weight)
+    for k in range(len(bank.weight)):
+        parted = first
+        while parted < last and bank.history[k, parted % HISTORY] == bank.history[best, parted % HISTORY]:
+            parted += 1
+        for i in range((parted - first) // every if parted < last else 0, len(poses)):
+            add_rivalry(poses[i].rivalry, apart, bank, best, k)
+
+
 class Replay:
     """Keeps the hypothesis from which the next replay starts. It gives a pose for one step in `every`."""
 
@@ -80,7 +92,6 @@ class Replay:
         self.first, self._navigator, self._bank, self._every = 0, pinned(n), pinned(n.bank), every
         self._checkpoints = pinned(new_bank(2, tape_for(longest)))
         self.skip(0)
-        add_rivalry(np.zeros((6, 6)), np.zeros(6), self._bank, 0, 0)  # compiles it now, not at the first rival
 
     def smooth(self, last: int, keep: int) -> Struct:
         """The poses from step `first` up to `keep`, given the steps up to `last`. The next replay starts at `keep`."""
@@ -92,28 +103,15 @@ class Replay:
         _replay(self._navigator, self._checkpoints, self.first, keep, last, self._every, poses)
         yield
         _correct(poses, *smooth_tape(self._checkpoints.tape, 0, 6, 6))
-        self._add_rivals(poses, last)
+        _add_rivals(poses, self._bank, self.first, last, self._every, np.zeros(6))
         copy_hypothesis(self._checkpoints, 1, self._checkpoints, 0)
         kept, self.first = len(range(self.first, keep, self._every)), keep
         return poses[:kept]
 
-    def _add_rivals(self, poses: Struct, last: int) -> None:
-        """A hypothesis that is still alive casts doubt on all steps since it parted from the likeliest."""
-        bank, places = self._bank, np.arange(self.first, last) % HISTORY
-        best = likeliest(bank.weight)
-        for k, weight in enumerate(bank.weight.tolist()):
-            if weight and k != best:
-                parted, rivalry = (
-                    np.flatnonzero(bank.history[k, places] != bank.history[best, places]),
-                    np.zeros((6, 6)),
-                )
-                add_rivalry(rivalry, np.zeros(6), self._bank, best, k)
-                poses["rivalry"][parted[0] // self._every if len(parted) else 0 :] += rivalry
-
     def skip(self, step: int) -> None:
         """Start the next replay from the likeliest hypothesis, which has just reached this step."""
         self.first = step
-        copy_hypothesis(self._bank, likeliest(self._bank.weight), self._checkpoints, 0)
+        copy_hypothesis(self._bank, int(self._bank.weight.argmax()), self._checkpoints, 0)
 
 
 @seldom

@@ -9,7 +9,7 @@ import math
 
 from ....data import Array
 from ....geometry import Matrix, compose, matrix, rotation_log, transpose
-from ....inertial.kalman import observe
+from ....inertial.kalman import observe, observe_among, settle
 from ....inertial.state import VELOCITY, Track
 from ....jit import kernel
 from ....structs import Struct
@@ -37,7 +37,7 @@ def _dilution(own: float, news: float) -> float:
 def observe_pose_prior(track: Track, step: Struct) -> float:
     """Returns the log-likelihood."""
     belief, reference = track.belief, pose_in_state(track, step.position, matrix(step.rotation))
-    evidence = 0.0
+    evidence, count = 0.0, 0
     for i in range(5, -1, -1):
         measured, innovation, own = step.target[i], step.target[i], 0.0
         for a in range(i, 6):
@@ -49,8 +49,10 @@ def observe_pose_prior(track: Track, step: Struct) -> float:
         if own > _IDLE:
             for a in range(i, 6):
                 belief.h[a] = step.rows[i, a]
-            observe(belief, track.tape, measured, _dilution(own, step.news) * max(misfit / _TAILS, 1.0))
+            observe_among(belief, track.tape, measured, _dilution(own, step.news) * max(misfit / _TAILS, 1.0), 0, 6)
+            count += 1
         evidence -= 0.5 * step.news * (_TAILS + 1.0) * math.log1p(misfit / _TAILS)
+    settle(belief.covariance, track.tape, count, 0, 6)
     return evidence
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....data import Array
 from ....geometry import matrix, rotation_exp
-from ....inertial.kalman import inner, observe
+from ....inertial.kalman import inner, observe_among, settle
 from ....inertial.state import TURN, Track
 from ....jit import kernel
 from ....matrices import cholesky, column_product, whiten
@@ -154,4 +154,5 @@ def observe_return(track: Track, home: Home, step: Struct, decision: int) -> Non
     for a in range(6):
         for b in range(a + 1):
             belief.h[b] = columns[a, b]
-        observe(belief, track.tape, columns[a, 6], 1.0)
+        observe_among(belief, track.tape, columns[a, 6], 1.0, 0, 6)
+    settle(belief.covariance, track.tape, 6, 0, 6)

@@ -32,7 +32,7 @@ class Setup(NamedTuple):
 
 def tape_for(steps: int) -> Tape:
     """With room for the most that each step can write."""
-    return new_tape(ALIGNED, steps, entries_per_mark=170, vectors_per_mark=56)
+    return new_tape(ALIGNED, steps, entries_per_mark=173, vectors_per_mark=56)
 
 
 @kernel
