@@ -52,6 +52,47 @@ def clear_matrix(m: Array) -> None:
             m[i, j] = 0.0
 
 
+@vectorised
+def clear(values: Array) -> None:
+    for i in range(len(values)):
+        values[i] = 0.0
+
+
+@vectorised
+def inner(a: Array, b: Array) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@kernel
+def add_outer(m: Array, factor: float, a: Array) -> None:
+    """m += factor a a^T."""
+    for i in range(len(a)):
+        add_scaled(m[i], factor * a[i], a, len(a))
+
+
+@kernel
+def multiply_sparse(m: Array, h: Array, out: Array) -> float:
+    """out = m h for a symmetric m and an h that is mostly zero; returns h^T m h."""
+    clear(out)
+    for i in range(len(h)):
+        if h[i] != 0.0:
+            add_scaled(out, h[i], m[i], len(h))
+    return inner(h, out)
+
+
+@kernel
+def sparse_square(m: Array, h: Array) -> float:
+    """h^T m h alone."""
+    total = 0.0
+    for i in range(len(h)):
+        if h[i] != 0.0:
+            total += h[i] * inner(m[i], h)
+    return total
+
+
 @kernel
 def cholesky(m: Array) -> float:
     """Replace the lower triangle of a covariance by L, where m = L L^T; returns the logarithm of L's determinant."""

@@ -9,8 +9,9 @@ import numpy as np
 from ..data import Array
 from ..geometry import transpose
 from ..jit import kernel
-from ..matrices import add_scaled, mix_rows
-from .kalman import BLOCK, MARK, OBSERVATION, Belief, Tape, block_columns, inner, new_belief
+from ..matrices import add_scaled, inner, mix_rows
+from .kalman import Belief, new_belief
+from .tape import BLOCK, MARK, OBSERVATION, Tape, block_columns
 
 
 @kernel

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from ..data import Array
 from ..jit import inlined, kernel, vectorised
 from ..matrices import copy_matrix
-from .kalman import Belief, Tape, rewind
+from .kalman import Belief
 from .state import ALIGNED, VELOCITY, Track
+from .tape import Tape, rewind
 
 HISTORY = 2048  # steps whose decisions are remembered
 _NEGLIGIBLE = 1e-3  # probability below which a hypothesis is dropped

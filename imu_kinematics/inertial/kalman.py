@@ -11,22 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..data import Array
-from ..geometry import Matrix, scale, vector
-from ..jit import kernel, vectorised
-from ..matrices import add_scaled, mix_rows, set_scaled
-from ..structs import Struct, struct
+from ..geometry import scale, vector
+from ..jit import kernel
+from ..matrices import add_scaled, clear, inner, mix_rows, multiply_sparse, set_scaled
+from .tape import BLOCK, MARK, OBSERVATION, Tape, block_columns, shear, write_entry
 
-OBSERVATION, MARK = -1, -2  # in place of a shear's target
-BLOCK = 9  # shears from three states to three others
 _SYMMETRY_STEPS = 16
-
-
-class Tape(NamedTuple):
-    used: Struct  # entries, vectors, marks; `applied`: the entries that the covariance has seen
-    where: NDArray[np.int32]  # (entries, 2): a shear's target and source; or a kind, and its first row in `vectors`
-    value: Array  # (entries, 2): a shear's factor, and 1 in a block; or an observation's 1 / S and innovation / S
-    vectors: Array  # (vectors, size): an observation's h and gain; a mark's mean and rows of the covariance
-    marks: NDArray[np.int64]  # (marks, 2): entries and vectors used up to and including each mark
 
 
 class Belief(NamedTuple):
@@ -43,27 +33,6 @@ def new_belief(size: int) -> Belief:
     return Belief(rows[0], rows[3:], rows[1], rows[2])
 
 
-def new_tape(size: int, marks: int, entries_per_mark: int, vectors_per_mark: int) -> Tape:
-    entries = marks * entries_per_mark
-    return Tape(
-        struct(entries=0, vectors=0, marks=0, applied=0, transitions=0),
-        np.empty((entries, 2), np.int32),
-        np.empty((entries, 2)),
-        np.empty((marks * vectors_per_mark, size)),
-        np.empty((marks, 2), np.int64),
-    )
-
-
-@kernel
-def block_columns(value: Array, k: int) -> Matrix:
-    """Of the block that begins at this entry of a tape."""
-    return (
-        (value[k, 0], value[k + 1, 0], value[k + 2, 0]),
-        (value[k + 3, 0], value[k + 4, 0], value[k + 5, 0]),
-        (value[k + 6, 0], value[k + 7, 0], value[k + 8, 0]),
-    )
-
-
 @kernel
 def _shear_rows(m: Array, columns: int, where: NDArray[np.int32], value: Array, first: int, last: int) -> None:
     """Apply the tape's shears to the rows of m."""
@@ -76,67 +45,6 @@ def _shear_rows(m: Array, columns: int, where: NDArray[np.int32], value: Array, 
         else:
             add_scaled(m[target], value[k, 0], m[source], columns)
             k += 1
-
-
-@kernel
-def _multiply_sparse(m: Array, h: Array, out: Array) -> float:
-    """out = m h for a symmetric m and an h that is mostly zero; returns h^T m h."""
-    clear(out)
-    for i in range(len(h)):
-        if h[i] != 0.0:
-            add_scaled(out, h[i], m[i], len(h))
-    return inner(h, out)
-
-
-@kernel
-def sparse_square(m: Array, h: Array) -> float:
-    """h^T m h alone."""
-    total = 0.0
-    for i in range(len(h)):
-        if h[i] != 0.0:
-            total += h[i] * inner(m[i], h)
-    return total
-
-
-@vectorised
-def inner(a: Array, b: Array) -> float:
-    total = 0.0
-    for i in range(len(a)):
-        total += a[i] * b[i]
-    return total
-
-
-@kernel
-def add_outer(m: Array, factor: float, a: Array) -> None:
-    """m += factor a a^T."""
-    for i in range(len(a)):
-        add_scaled(m[i], factor * a[i], a, len(a))
-
-
-@vectorised
-def clear(values: Array) -> None:
-    for i in range(len(values)):
-        values[i] = 0.0
-
-
-@kernel
-def shear(tape: Tape, target: int, source: int, factor: float) -> None:
-    """Queue error[target] += factor * error[source]. The caller moves the mean; `propagate` moves the covariance."""
-    k = tape.used.entries
-    tape.where[k, 0], tape.where[k, 1], tape.value[k, 0], tape.value[k, 1] = target, source, factor, 0.0
-    tape.used.entries += 1
-
-
-@kernel
-def shear_block(tape: Tape, target: int, source: int, columns: Matrix) -> None:
-    """Queue error[target + i] += columns[j][i] * error[source + j], for two runs of three states that are apart."""
-    first = tape.used.entries
-    for j in range(3):
-        for i in range(3):
-            k = first + 3 * j + i
-            tape.where[k, 0], tape.where[k, 1] = target + i, source + j
-            tape.value[k, 0], tape.value[k, 1] = columns[j][i], 1.0
-    tape.used.entries += BLOCK
 
 
 @kernel
@@ -171,14 +79,6 @@ def forget(belief: Belief, tape: Tape, index: int, mean: float, variance: float)
 
 
 @kernel
-def _write(tape: Tape, kind: int, vectors: int) -> int:
-    first = tape.used.vectors
-    shear(tape, kind, first, 0.0)
-    tape.used.applied, tape.used.vectors = tape.used.entries, first + vectors
-    return first
-
-
-@kernel
 def observe(belief: Belief, tape: Tape, measured: float, variance: float) -> float:
     """Take in `measured = h . x + noise` and clear `h`; returns the squared innovation over its variance."""
     return observe_among(belief, tape, measured, variance, 0, len(belief.h))
@@ -191,9 +91,9 @@ def observe_among(belief: Belief, tape: Tape, measured: float, variance: float, 
     Only their rows of the covariance follow. After the last measurement, `settle` brings the others up to date.
     """
     mean, covariance, h, work = belief
-    weight = 1.0 / (max(_multiply_sparse(covariance, h, work), 0.0) + variance)
+    weight = 1.0 / (max(multiply_sparse(covariance, h, work), 0.0) + variance)
     innovation = measured - inner(h, mean)
-    first = _write(tape, OBSERVATION, 2)
+    first = write_entry(tape, OBSERVATION, 2)
     tape.value[tape.used.entries - 1, 0], tape.value[tape.used.entries - 1, 1] = weight, weight * innovation
     set_scaled(tape.vectors[first], 1.0, h)
     set_scaled(tape.vectors[first + 1], weight, work)
@@ -225,34 +125,9 @@ def settle(covariance: Array, tape: Tape, count: int, start: int, stop: int) -> 
 @kernel
 def mark(belief: Belief, tape: Tape, start: int, count: int) -> None:
     """Ask the smoother for `count` states from `start` on, at this instant."""
-    first = _write(tape, MARK, 1 + count)
+    first = write_entry(tape, MARK, 1 + count)
     set_scaled(tape.vectors[first], 1.0, belief.mean)
     for i in range(count):
         set_scaled(tape.vectors[first + 1 + i], 1.0, belief.covariance[start + i])
     tape.marks[tape.used.marks, 0], tape.marks[tape.used.marks, 1] = tape.used.entries, tape.used.vectors
     tape.used.marks += 1
-
-
-@kernel
-def rewind(tape: Tape) -> None:
-    tape.used.entries = tape.used.applied = tape.used.vectors = tape.used.marks = 0
-
-
-def keep_last(tape: Tape, marks: int) -> None:
-    """Shorten the tape to its last marks."""
-    used = tape.used
-    dropped = used.marks - marks
-    if dropped <= 0:
-        return
-    if not marks:
-        rewind(tape)
-        return
-    entries, vectors = tape.marks[dropped - 1].tolist()
-    tape.marks[:marks] = tape.marks[dropped : used.marks] - (entries, vectors)
-    tape.vectors[: used.vectors - vectors] = tape.vectors[vectors : used.vectors]
-    tape.value[: used.entries - entries] = tape.value[entries : used.entries]
-    index = tape.where[: used.entries - entries]
-    index[:] = tape.where[entries : used.entries]
-    index[index[:, 0] < 0, 1] -= vectors
-    used.entries = used.applied = len(index)
-    used.vectors, used.marks = used.vectors - vectors, marks

@@ -18,7 +18,7 @@ from ..geometry import (
     vector,
 )
 from ..jit import kernel
-from .kalman import clear, shear, shear_block, sparse_square
+from ..matrices import clear, sparse_square
 from .state import (
     ACCEL_BIAS,
     ACCEL_GAIN,
@@ -33,6 +33,7 @@ from .state import (
     Track,
 )
 from .strapdown import ACCEL, GYRO, Increment
+from .tape import shear, shear_block
 
 _TURN_NOISE = 1.5e-3  # rad per root radian turned, for what a gyroscope gets wrong beyond its gains
 _FADE_STEPS = 16  # how many steps' fading of the gain errors is done at once

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data import Array
-from .kalman import Belief, Tape, new_belief
+from .kalman import Belief, new_belief
+from .tape import Tape
 
 POSITION = 0  # of the sensor in the world
 TURN = 3  # a small rotation about the world's axes, still to be applied to `Track.rotation`; with POSITION, the pose

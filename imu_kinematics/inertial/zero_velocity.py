@@ -5,7 +5,8 @@ import math
 from ..data import Array
 from ..geometry import dot, vector
 from ..jit import kernel
-from .kalman import add_outer, clear, observe_among, settle
+from ..matrices import add_outer, clear
+from .kalman import observe_among, settle
 from .state import GYRO_BIAS, POSITION, VELOCITY, Track
 from .strapdown import GYRO, Increment
 

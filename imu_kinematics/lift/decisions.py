@@ -6,7 +6,7 @@ import numpy as np
 
 from ..data import Array
 from ..inertial.hypotheses import HISTORY, Bank, hypothesis, likeliest, prune, split
-from ..inertial.kalman import new_tape
+from ..inertial.tape import new_tape
 from ..jit import kernel
 from ..structs import Struct
 from .height_model import (

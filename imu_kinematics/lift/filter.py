@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from ..inertial.backward import smooth_tape
 from ..inertial.hypotheses import HISTORY, likeliest
-from ..inertial.kalman import Belief, mark, new_tape
+from ..inertial.kalman import Belief, mark
+from ..inertial.tape import new_tape
 from ..structs import struct
 from .decisions import advance, new_lift_bank
 from .height_model import HEIGHT, STATES, first_belief, replay

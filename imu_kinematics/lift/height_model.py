@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..data import GRAVITY
-from ..inertial.kalman import Belief, Tape, forget, mark, new_belief, observe, propagate, shear
+from ..inertial.kalman import Belief, forget, mark, new_belief, observe, propagate
+from ..inertial.tape import Tape, shear
 from ..jit import kernel
 from .vertical import Steps
 

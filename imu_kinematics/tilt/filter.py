@@ -8,10 +8,10 @@ import numpy as np
 
 from ..data import GRAVITY, Array, Recording
 from ..inertial.backward import smooth_tape
-from ..inertial.kalman import keep_last, new_tape
 from ..inertial.quiet import AHEAD, BEFORE, new_window
 from ..inertial.state import TURN, Track, first_belief
 from ..inertial.strapdown import new_increment, new_increments
+from ..inertial.tape import keep_last, new_tape
 from ..jit import pinned
 from ..structs import struct
 from .inertial import SENSOR, Tilt, advance

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 from ..data import Array
 from ..geometry import Vector, add, compose, dot, matrix, rotation_exp, row, scale, store, subtract, vector
-from ..inertial.kalman import mark, observe, propagate, rewind, shear
+from ..inertial.kalman import mark, observe, propagate
 from ..inertial.prediction import add_gap_noise, add_sensor_noise, apply_turn, move_sensor, noise_density, sensor_error
 from ..inertial.quiet import AHEAD, judge_window, measure_creep
 from ..inertial.state import POSITION, TURN, VELOCITY, Sensor, Track
 from ..inertial.strapdown import ACCEL, GYRO, Increment, integrate, restart
+from ..inertial.tape import rewind, shear
 from ..inertial.zero_velocity import zero_rate_update
 from ..jit import kernel
 from ..structs import Struct

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from imu_kinematics.inertial.hypotheses import new_bank, prune, split
-from imu_kinematics.inertial.kalman import new_tape
 from imu_kinematics.inertial.state import ALIGNED
+from imu_kinematics.inertial.tape import new_tape
 
 
 @pytest.fixture

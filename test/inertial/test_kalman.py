@@ -5,6 +5,7 @@ import pytest
 
 from imu_kinematics.inertial import kalman
 from imu_kinematics.inertial.backward import smooth_tape
+from imu_kinematics.inertial.tape import keep_last, new_tape, shear, shear_block
 
 SIZE, STEPS = 9, 12
 
@@ -13,7 +14,7 @@ SIZE, STEPS = 9, 12
 def run():
     """A random linear system through the filter; with the Rauch-Tung-Striebel means and covariances."""
     rng = np.random.default_rng(0)
-    belief, tape = kalman.new_belief(SIZE), kalman.new_tape(SIZE, STEPS, 30, 20)
+    belief, tape = kalman.new_belief(SIZE), new_tape(SIZE, STEPS, 30, 20)
     belief.covariance[:] = p = np.eye(SIZE)
     x, steps = np.zeros(SIZE), []
     for step in range(STEPS):
@@ -22,12 +23,12 @@ def run():
             factor = rng.normal(0, 0.3)
             f[target] += factor * f[source]
             belief.mean[target] += factor * belief.mean[source]
-            kalman.shear(tape, target, source, factor)
+            shear(tape, target, source, factor)
         target, source = (slice(first, first + 3) for first in rng.permutation([0, 3, 6])[:2])
         block = rng.normal(0, 0.3, (3, 3))
         f[target] += block @ f[source]
         belief.mean[target] += block @ belief.mean[source]
-        kalman.shear_block(tape, target.start, source.start, tuple(map(tuple, block.T)))
+        shear_block(tape, target.start, source.start, tuple(map(tuple, block.T)))
         kalman.propagate(belief.covariance, tape)
         belief.covariance[:] += 0.1 * np.eye(SIZE)
         count = step % 5  # measurements of three states, before one of all
@@ -55,7 +56,7 @@ def run():
 @pytest.mark.parametrize("kept", [STEPS, 5])
 def test_backward_pass_equals_rauch_tung_striebel(run, kept):
     tape, means, covariances = run
-    kalman.keep_last(tape, kept)
+    keep_last(tape, kept)
     smoothed = smooth_tape(tape, 0, SIZE, SIZE)
     np.testing.assert_allclose(smoothed[0], means[-kept:], atol=1e-9)
     np.testing.assert_allclose(smoothed[1], covariances[-kept:], atol=1e-9)

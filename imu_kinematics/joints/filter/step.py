@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 from ...data import Array
 from ...geometry import row
 from ...inertial.hypotheses import HISTORY
-from ...inertial.kalman import clear
 from ...inertial.noise import watch_clipping
 from ...inertial.strapdown import Increment, integrate
 from ...jit import kernel
-from ...matrices import copy_vector
+from ...matrices import clear, copy_vector
 from ...structs import Struct
 from .inertial_layer.decisions import Navigator
 from .inertial_layer.doubt import revise_doubt

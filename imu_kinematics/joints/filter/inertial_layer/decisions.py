@@ -8,11 +8,11 @@ import numpy as np
 from ....data import Array
 from ....geometry import store, vector
 from ....inertial.hypotheses import HISTORY, Bank, hypothesis, likeliest, prune, split
-from ....inertial.kalman import clear
 from ....inertial.prediction import apply_turn
 from ....inertial.quiet import judge_window, measure_creep
 from ....inertial.zero_velocity import speed_misfit, stop_odds
 from ....jit import kernel
+from ....matrices import clear
 from ....structs import Struct, struct
 from ..log import AT_HOME, FOUND, LOST, PASSING, RESTING, RETURNING, SETTLING, TURNING, Log
 from .doubt import doubt_position, write_doubt

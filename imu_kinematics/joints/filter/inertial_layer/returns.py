@@ -7,10 +7,10 @@ import numpy as np
 
 from ....data import Array
 from ....geometry import matrix, rotation_exp
-from ....inertial.kalman import inner, observe_among, settle
+from ....inertial.kalman import observe_among, settle
 from ....inertial.state import TURN, Track
 from ....jit import kernel
-from ....matrices import cholesky, column_product, whiten
+from ....matrices import cholesky, column_product, inner, whiten
 from ....structs import Struct
 from ..joint_layer.knees import Knees, bend_a_little, keep_to_sides
 from ..joint_layer.stance import Stance, linearise, new_tangent

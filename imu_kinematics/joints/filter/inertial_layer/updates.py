@@ -6,10 +6,11 @@ All depend only on the log and the decision, so the smoother can run them again.
 from typing import NamedTuple
 
 from ....data import GRAVITY, Array
-from ....inertial.kalman import Tape, new_tape, propagate
+from ....inertial.kalman import propagate
 from ....inertial.prediction import add_gap_noise, add_sensor_noise, move_sensor
 from ....inertial.state import ACCEL_BIAS, ALIGNED, TURN, VELOCITY, Sensor, Track
 from ....inertial.strapdown import Increment
+from ....inertial.tape import Tape, new_tape
 from ....inertial.zero_velocity import allow_for_disturbance, zero_rate_update, zero_velocity_update
 from ....jit import kernel
 from ....structs import Struct

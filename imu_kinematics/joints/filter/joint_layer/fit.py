@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ....data import Array
-from ....inertial.kalman import clear
 from ....jit import kernel
-from ....matrices import cholesky, column_product, copy_matrix, copy_vector
+from ....matrices import cholesky, clear, column_product, copy_matrix, copy_vector
 from ....structs import Struct
 from ..log import ROTATION
 from .posterior import condition, exact_pose_noise, truncate, whiten_residuals

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ....data import Array
-from ....inertial.kalman import clear
 from ....jit import kernel
-from ....matrices import add_scaled, cholesky, column_product, copy_matrix, copy_vector, whiten
+from ....matrices import add_scaled, cholesky, clear, column_product, copy_matrix, copy_vector, whiten
 from .priors import Prior
 from .stance import Tangent
 

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ....data import Array
-from ....inertial.kalman import clear
 from ....jit import kernel
-from ....matrices import clear_matrix, copy_matrix, copy_vector
+from ....matrices import clear, clear_matrix, copy_matrix, copy_vector
 from ....structs import Struct, struct
 from ..log import AT_HOME, RESTING, TURNING
 from .knees import Knees, bend_a_little, cover_other_sides, keep_to_sides, weigh_sides

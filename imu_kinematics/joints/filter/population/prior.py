@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from ....inertial.kalman import clear
 from ....jit import kernel
-from ....matrices import copy_matrix, copy_vector
+from ....matrices import clear, copy_matrix, copy_vector
 from ....structs import Struct
 from ..inertial_layer.returns import Home
 from ..log import LOST, RESTING
