@@ -11,7 +11,7 @@ from ..geometry import transpose
 from ..jit import kernel
 from ..matrices import add_scaled, inner, mix_rows
 from .kalman import Belief, new_belief
-from .tape import BLOCK, MARK, OBSERVATION, Tape, block_columns
+from .tape import BLOCK, MARK, OBSERVATION, Tape, block_columns, shear_ends
 
 
 @kernel
@@ -49,7 +49,7 @@ def _unshear_rows(m: Array, tape: Tape, first: int, last: int) -> None:
     """m = F^T m, for the shears from `first` to `last`, inclusive."""
     k = last
     while k >= first:
-        target, source = np.intp(tape.where[k, 0]), np.intp(tape.where[k, 1])
+        target, source = shear_ends(tape.where, k)
         if tape.value[k, 1]:
             k -= BLOCK
             rows = transpose(block_columns(tape.value, k + 1))

@@ -14,7 +14,7 @@ from ..data import Array
 from ..geometry import scale, vector
 from ..jit import kernel
 from ..matrices import add_scaled, clear, inner, mix_rows, multiply_sparse, set_scaled
-from .tape import BLOCK, MARK, OBSERVATION, Tape, block_columns, shear, write_entry
+from .tape import BLOCK, MARK, OBSERVATION, Tape, block_columns, shear, shear_ends, write_entry
 
 _SYMMETRY_STEPS = 16
 
@@ -38,7 +38,7 @@ def _shear_rows(m: Array, columns: int, where: NDArray[np.int32], value: Array, 
     """Apply the tape's shears to the rows of m."""
     k = first
     while k < last:
-        target, source = np.intp(where[k, 0]), np.intp(where[k, 1])
+        target, source = shear_ends(where, k)
         if value[k, 1]:
             mix_rows(m, target, m, (source, source + 1, source + 2), block_columns(value, k), columns)
             k += BLOCK

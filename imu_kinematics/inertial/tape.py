@@ -1,6 +1,6 @@
 """The record of what a Kalman filter has done, from which the smoother works backwards."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,6 +51,12 @@ def shear_block(tape: Tape, target: int, source: int, columns: Matrix) -> None:
             tape.where[k, 0], tape.where[k, 1] = target + i, source + j
             tape.value[k, 0], tape.value[k, 1] = columns[j][i], 1.0
     tape.used.entries += BLOCK
+
+
+@kernel
+def shear_ends(where: NDArray[np.int32], k: int) -> tuple[Any, Any]:
+    """The target and the source of this entry of a tape, as integers of the usual width."""
+    return np.intp(where[k, 0]), np.intp(where[k, 1])
 
 
 @kernel
