@@ -22,6 +22,7 @@ _SHORT_LOSS = 4.5  # periods; up to here, little harm is done if what was taken 
 _HALF = 0.5  # of a period; lateness rounds to a whole sample from here
 _CHANCE_TIES = 2  # stamps in a second that may repeat by a fault; more are a packet's
 _STALLS_IN_A_ROW = 4  # with no catching up between them; more are a lower rate
+_CATCH_UP = 5.0  # s; samples that would need longer to make up a delay come at a higher rate, after a loss
 _MOST_EARLY = 3.0  # periods; a queue that runs further ahead of the clock is a higher rate
 _SETTLING = 0.5  # s in which the time takes up a correction of the line
 
@@ -100,9 +101,9 @@ def _find_packets(clock: Clock, stamp: float, samples: int) -> bool:
 
 @kernel
 def _lose(clock: Clock, stamp: float) -> None:
-    """Take the lateness of this stamp for lost samples."""
+    """Take the lateness of this stamp for lost samples. Only a short loss may yet be taken back."""
     s, fit = clock
-    s.lost, s.overdue = stamp - fit.due, 0.0
+    s.lost, s.overdue = stamp - fit.due if stamp - fit.due < _CATCH_UP else 0.0, 0.0
     jump(fit, stamp)
 
 
@@ -126,7 +127,8 @@ def _judge_last(clock: Clock, step: float) -> None:
     s, fit = clock
     if s.queue and fit.due_variance < 1.0 and tolerance(fit) < fit.due - s.stamp < (1.0 + _HALF) * fit.period:
         fit.slack = fit.period  # a packet with one sample more: the link sends at times of its own
-    late, on_time, catching_up = s.stamp - fit.due, fits(fit, s.stamp), step < fit.period - 0.5 * tolerance(fit)
+    late, on_time, gained = s.stamp - fit.due, fits(fit, s.stamp), fit.period - step
+    catching_up = gained > 0.5 * tolerance(fit) and late * step < _CATCH_UP * gained
     if on_time or not s.overdue:
         measure_jitter(fit, s.stamp)
     if on_time:

@@ -110,6 +110,14 @@ def test_the_clock_follows_a_rate_that_changes_or_drifts(link, later):
     assert np.median(abs(np.diff(fitted) / np.diff(taken) - 1)[-1000:]) < 0.003
 
 
+@pytest.mark.parametrize("pace", [0.25, 0.5, 0.9])
+def test_a_higher_rate_after_a_long_pause_is_no_catching_up(pace):
+    time = np.r_[EVEN, EVEN[-1] + 35.0 + pace * EVEN]
+    taken, fitted, stream = timed(time, time)
+    np.testing.assert_allclose(fitted[len(EVEN) + 2 :], taken[len(EVEN) + 2 :], atol=2 * PERIOD)
+    assert stream.figures["gaps"] == 1
+
+
 def test_a_sample_left_out_of_a_burst_keeps_its_time():
     given = nodding(EVEN, stalling(EVEN))
     given.accel[1035], given.accel[1040] = np.nan, 80.0
