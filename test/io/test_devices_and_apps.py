@@ -201,6 +201,11 @@ def workbook(sheets):
     return buffer.getvalue()
 
 
+def warned(caplog):
+    """Notes do not count. They are logged too once a command has run in this process."""
+    return [record.message for record in caplog.records if record.levelname != "INFO"]
+
+
 def assert_is_the_movement(recording):
     assert_allclose(recording.time - recording.time[0], TIME, atol=1e-6)
     assert_allclose([recording.accel, recording.gyro], [ACCEL, GYRO], atol=1e-9)
@@ -209,7 +214,7 @@ def assert_is_the_movement(recording):
 @pytest.mark.parametrize("name", TABLES)
 def test_a_table_gives_the_movement(tmp_path, caplog, name):
     assert_is_the_movement(read_recording(saved(tmp_path / "export.csv", TABLES[name])))
-    assert not caplog.records
+    assert not warned(caplog)
 
 
 @pytest.mark.parametrize("name", FOLDERS)
@@ -218,7 +223,7 @@ def test_a_folder_or_its_zip_gives_the_movement(tmp_path, caplog, name):
     for path in (folder(tmp_path, FOLDERS[name]), zipped(tmp_path / "export.zip", packed)):
         assert_is_the_movement(recording := read_recording(path))
         assert recording.stated_sign == (IOS.items() <= FOLDERS[name].items())
-    assert not caplog.records
+    assert not warned(caplog)
 
 
 def test_a_workbook_with_a_sheet_per_sensor_and_cells_of_dates(tmp_path):
