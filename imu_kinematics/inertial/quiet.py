@@ -29,6 +29,7 @@ def new_window(slack: tuple[float, float], lever: float) -> Struct:
     """For a body that sways by `slack`, m and rad, and whose sensor moves by about `lever` for each radian it turns."""
     return struct(
         slack=np.array(slack),
+        wobble=np.zeros(2),  # further sway that passes for quiet, as when a foot has just landed
         lever=lever,
         signals=np.zeros(6),  # their mean
         variance=np.zeros(2),  # of that mean at rest, for each sensor
@@ -57,7 +58,7 @@ def _is_steady(window: Struct, increments: Struct, first: int, last: int, unrest
     for k in range(first, last):
         span, missing = span + increments[k % count].span, missing + increments[k % count].missing
     for sensor in range(2):
-        sway, squares = SWAY ** (2 - sensor) * window.slack[sensor] + _SETTLING[sensor], 0.0
+        sway, squares = SWAY ** (2 - sensor) * (window.slack[sensor] + window.wobble[sensor]) + _SETTLING[sensor], 0.0
         for i in range(3 * sensor, 3 * sensor + 3):
             mean[i] = 0.0
             for k in range(first, last):

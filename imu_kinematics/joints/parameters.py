@@ -59,6 +59,9 @@ def with_preset(given: Mapping[str, Any]) -> Settings:
     defaults = _preset_defaults(settings.get("model"))
     if group(settings, "posture"):  # made for the chain, as by `tune` in release 0.1.0, whose start pose is all zero
         defaults = defaults | {"filter.population": False}
+    elif settings.get("model") == "human_leg" and {"filter.position_slack", "filter.rotation_slack"} & set(settings):
+        # The preset's slack for each axis would hide these, which `tune` in release 0.1.0 fitted.
+        defaults = {name: value for name, value in defaults.items() if not name.startswith("posture.")}
     if group(settings, "initial_positions") or not (defaults | settings).get("filter.population"):
         defaults = {name: value for name, value in defaults.items() if not name.startswith("initial_positions.")}
     return defaults | settings

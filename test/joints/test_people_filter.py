@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from imu_kinematics import Estimator, InputError, Recording
+from imu_kinematics.joints.filter.joint_layer.posture import read_posture
 from imu_kinematics.model.kinematics import imu_signals
 from imu_kinematics.simulation.simulate import simulate
 
@@ -65,6 +66,20 @@ def test_a_body_that_sags_is_tracked_once_the_posture_model_says_so():
 def test_model_error_widens_the_stddev_with_the_movement(exercise):
     exact, rough = (Estimator(LEG | {"filter.model_error": share}).run(exercise[0]) for share in (0.0, 0.1))
     np.testing.assert_allclose(rough.stddev, np.hypot(exact.stddev, 0.1 * (exact.position - exact.position[0])))
+
+
+def test_a_leg_is_less_certain_without_its_start_pose_and_its_lengths(exercise):
+    estimator = Estimator(LEG)
+    posed = LEG | {"initial_positions": dict(zip(estimator.body.names, estimator.body.chain.start, strict=True))}
+    measured = posed | {"subject": {"thigh_length": 0.43, "imu_up": -0.3}}
+    alone, with_pose, with_all = (Estimator(given).run(exercise[0]).stddev for given in (LEG, posed, measured))
+    np.testing.assert_allclose(alone, np.hypot(with_pose, 0.07))
+    assert with_pose.mean() > 1.1 * with_all.mean()
+
+
+def test_a_leg_tuned_by_the_first_release_keeps_its_slacks():
+    estimator = Estimator(LEG | {"filter.position_slack": 0.011, "filter.rotation_slack": 0.022})
+    assert list(read_posture(estimator.body, estimator.settings).slack) == [0.011] * 3 + [0.022] * 3
 
 
 def test_a_filter_that_has_lost_its_height_finds_it_again():

@@ -9,6 +9,7 @@ import numpy as np
 from ...data import Array, Recording, Trajectory
 from ...model.body import Body
 from ...model.mounting import Standing, stand_by_gravity
+from ...parameters.settings import group
 from ...progress import progress
 from ...signal.start_up import StartUp
 from .joint_layer.posture import read_posture
@@ -19,6 +20,8 @@ from .start import START_TOLERANCE
 from .tracker import ChainTracker
 
 _LONG = 100_000  # samples, from which progress is shown
+_UNMEASURED = 0.08  # rad/rad: by how much guessed lengths misplace a movement between a leg's hip and knee
+_UNSTATED = 0.07  # rad: how far from straight the leg is that a person takes to be so
 
 
 class Tracker(Protocol):
@@ -40,6 +43,14 @@ class Tracker(Protocol):
         """Smooth the estimate of all samples in place, if the tracker was made for that."""
 
 
+def _errors_of_guesses(body: Body, settings: Mapping[str, Any]) -> tuple[float, float]:
+    """Of a person's leg: from a start pose that is not stated, and from lengths that are not."""
+    if body.preset != "human_leg":
+        return 0.0, 0.0
+    measured = all(settings[f"subject.{name}"] is not None for name in ("thigh_length", "imu_up"))
+    return 0.0 if group(settings, "initial_positions") else _UNSTATED, 0.0 if measured else _UNMEASURED
+
+
 class FilterMethod:
     """Causal estimates for any chain; see docs/methods/filter.md."""
 
@@ -55,6 +66,7 @@ class FilterMethod:
             self._new_tracker = partial(PopulationTracker, population, settings)
         else:
             self._new_tracker = partial(ChainTracker, body, read_posture(body, settings), settings)
+        self._guesses = _errors_of_guesses(body, settings)
         self.reset()
 
     def reset(self) -> None:
@@ -70,7 +82,24 @@ class FilterMethod:
     def warnings(self) -> list[str]:
         return self._findings + self._tracker.warnings if self._tracker else []
 
-    def process(self, samples: Recording, smooth: bool = False) -> Trajectory:
+    def process(self, samples: Recording) -> Trajectory:
+        return self._widen(self._track(samples, smooth=False))
+
+    def smooth(self, recording: Recording) -> Trajectory:
+        estimate = self._track(recording, smooth=True)
+        if self._tracker:
+            self._tracker.finish(estimate)
+        return self._widen(estimate)
+
+    def _widen(self, estimate: Trajectory) -> Trajectory:
+        """Add the errors of guesses to the deviation, in place."""
+        if any(self._guesses) and estimate.stddev is not None:
+            offset, share = self._guesses
+            moved = np.linalg.norm(estimate.position - self._body.chain.start, axis=1, keepdims=True)
+            np.hypot(estimate.stddev, np.hypot(offset, share * moved), out=estimate.stddev)
+        return estimate
+
+    def _track(self, samples: Recording, smooth: bool) -> Trajectory:
         out = np.empty((3, len(samples), len(self._body.names)))
         k = 0 if self._tracker else self._start_up(samples, out, smooth)
         if len(samples) < _LONG:
@@ -79,12 +108,6 @@ class FilterMethod:
             with progress("Estimating", len(samples)) as tell:
                 self._advance(samples, k, out, tell)
         return Trajectory(samples.time, self._body.names, out[0], out[1], out[2])
-
-    def smooth(self, recording: Recording) -> Trajectory:
-        estimate = self.process(recording, smooth=True)
-        if self._tracker:
-            self._tracker.finish(estimate)
-        return estimate
 
     def _advance(self, samples: Recording, k: int, out: Array, tell: Callable[[int], None] | None) -> None:
         while self._tracker and k < len(samples):

@@ -14,6 +14,7 @@ _SPREADS = (  # name, default, unit, range, help
     ("joint_rate", 1.5, "1/s", (0.1, 20.0), "How briskly posture and slack are expected to change."),
     ("model_error", 0.0, "", (0.0, 1.0), "Share of a joint's movement that is added to its standard deviation."),
     ("slack_growth", 0.0, "1/rad", (0.0, 10.0), "By what share every slack grows as the joints move away."),
+    ("wobble", 0.0, "s", (0.0, 1.0), "By how much a stop may still sway, for each unit of the recent speed."),
     ("position_slack", 0.0002, "m", (1e-5, 0.2), "How far the sensor strays from where the chain puts it."),
     ("rotation_slack", 0.001, "rad", (1e-5, 0.5), "How far it turns away from the chain's orientation."),
 )

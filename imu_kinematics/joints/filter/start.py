@@ -75,7 +75,7 @@ def new_navigator(
     bank.mean[0, :3], bank.rotation[0] = position, rotation
     lever = math.sqrt(np.trace(home.range[:3, :3]) / (np.trace(home.range[3:, 3:]) + 0.01))
     return Navigator(
-        status=new_status(given["returns_to_start"], legged),
+        status=new_status(given["returns_to_start"], legged, given["wobble"]),
         bank=bank,
         log=new_log(),
         setup=Setup(sensor, home, bank.covariance[0].copy()),

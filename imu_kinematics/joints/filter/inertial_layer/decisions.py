@@ -47,10 +47,11 @@ class Navigator(NamedTuple):
     search: Struct
 
 
-def new_status(returns: bool, legged: bool) -> Struct:
+def new_status(returns: bool, legged: bool, wobble: float) -> Struct:
     return struct(
         returns=returns,  # whether the start pose is likelier than any other
         legged=legged,  # whether the joints depend on a position that nothing but a return can check
+        wobble=wobble,  # s, from the recent speed and rate of turn to the sway that a stop may still have
         shaken=-math.inf,  # the time of the last gap, or of much doubt
         base_moves=False,  # the joint layer's verdict
         base_stands=False,  # and its verdict that a base which has moved is back at the exercise
@@ -79,6 +80,8 @@ def _predict_all(n: Navigator, increment: Struct, step: Struct) -> None:
 def _listen(n: Navigator, index: int, step: Struct) -> bool:
     """Judge whether the signals are quiet; returns whether this step is a chance to take up a rest or to leave it."""
     window, status, unrest = n.window, n.status, n.noise.unrest
+    for k in range(2):
+        window.wobble[k] = status.wobble * n.stroke.activity[k]
     judge_window(window, n.log.increments, index, hypothesis(n.bank, likeliest(n.bank.weight)), unrest)
     measure_creep(window, unrest, 1.0, step.creep)
     measure_creep(window, unrest, 0.1, status.stillness)
