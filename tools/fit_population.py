@@ -23,7 +23,14 @@ from scipy.spatial.transform import Rotation
 
 from imu_kinematics import Estimator, Recording, read_recording
 from imu_kinematics.data import GRAVITY, Array
-from imu_kinematics.joints.filter.population.model import JOINTS, SOURCES, STATED, TERMS, read_population
+from imu_kinematics.joints.filter.population.model import (
+    JOINTS,
+    SOURCES,
+    STATED,
+    TERMS,
+    read_population,
+    with_known_lean,
+)
 from imu_kinematics.joints.filter.population.tracker import PopulationTracker
 from imu_kinematics.model.mounting import stand_by_gravity
 from imu_kinematics.signal.start_up import StartUp
@@ -146,6 +153,12 @@ def fit_weights(trials: Sequence[Trial]) -> Array:
     return np.linalg.solve(terms.T @ (weight * terms) + _RIDGE * np.eye(len(TERMS)), terms.T @ (weight * wanted))
 
 
+def _error(trial: Trial, weights: Array) -> Array:
+    if trial.exercise == "seated" and trial.stated:
+        weights = with_known_lean(weights.T, JOINTS).T
+    return trial.terms @ weights - trial.wanted
+
+
 def fit_stddev(trials: Sequence[Trial], errors: Sequence[Array], joint: int) -> dict[str, float]:
     """The likeliest deviation for each of the SOURCES, given errors on people that were left out."""
     weight, squares = _row_weights(trials), np.vstack([t.sources for t in trials])[:, :-1] ** 2
@@ -167,10 +180,10 @@ def fit_exercise(trials: Sequence[Trial]) -> dict[str, Any]:
     strangers = {
         person: fit_weights([t for t in trials if t.person != person]) for person in {t.person for t in trials}
     }
-    errors = [t.terms @ strangers[t.person] - t.wanted for t in trials]
+    errors = [_error(t, strangers[t.person]) for t in trials]
     figures = defaultdict(list)
     for t, error in zip(trials, errors, strict=True):
-        both = np.array([t.terms @ weights - t.wanted, error])
+        both = np.array([_error(t, weights), error])
         figures["real" if t.real else "virtual", t.way].append(np.degrees(np.sqrt(np.mean(both**2, axis=1))))
     for (sensor, way), rmsd in sorted(figures.items()):
         means, worst = np.mean(rmsd, axis=(0, 2)), np.max(rmsd, axis=(0, 2))

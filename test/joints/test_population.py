@@ -78,6 +78,15 @@ def test_a_person_who_rises_from_a_chair_stands_straight_and_sits_again(perform,
     assert np.median(knee[true == 0.0]) < 0.3 and np.abs(knee - true)[true == seat[1]].mean() < 0.1
 
 
+def test_from_a_stated_seat_the_joints_add_up_to_the_sensors_lean(perform):
+    estimator = Estimator(SQUAT | {"initial_positions": {"ankle": 0.3, "knee": 1.75, "hip": 1.0}})
+    seat = estimator.body.chain.start
+    leaning = seat + np.array([0.0, 0.0, 0.7])
+    recording, truth = perform(estimator.body, [(0.5, leaning), (0.9, UP), (1.0, leaning), (0.5, seat)] * 3)
+    error = (estimator.run(recording).position - truth.position) @ [1.0, -1.0, 1.0]
+    assert np.degrees(np.abs(error)).max() < 1.5
+
+
 @pytest.mark.parametrize(
     "rpy",
     [(0, 0, 90), (0, 0, 180), (0, 0, -50), (180, 0, 0), (90, 0, -90)],

@@ -82,12 +82,15 @@ def read_population(body: Body, settings: Mapping[str, Any]) -> Population:
     departure = np.array([body.start[name] - typical[name] for name in body.names])
     stated = bool(departure.any())
     weights = np.array([[fitted[name]["weights"].get(term, 0.0) for term in TERMS] for name in body.names])
+    fading = seated * departure
+    if seated and stated:
+        fading, weights = (with_known_lean(rows, body.names) for rows in (fading, weights))
     weights[:, : len(PERSONAL)] += _personal(body.names, settings)
     stddev = np.array([[fitted[name]["stddev"][source] for source in SOURCES] for name in body.names])
     stddev[:, 0] = STATED if stated else np.hypot(stddev[:, 0], STATED)
     return Population(
         start=body.chain.start,
-        fading=seated * departure,
+        fading=fading,
         by_lean=np.array([float(name == "hip") for name in body.names]),
         weights=weights,
         stddev=stddev,
@@ -100,6 +103,14 @@ def read_population(body: Body, settings: Mapping[str, Any]) -> Population:
         length=length,
         lever=(subject.imu_forward + settings["imu_xyz"][0], subject.imu_up + settings["imu_xyz"][2]),
     )
+
+
+def with_known_lean(rows: Array, names: tuple[str, ...]) -> Array:
+    """The joints' rows, with the thigh's for the hip's: a pelvis whose tilt on the seat is known needs no model."""
+    ankle, knee, hip = map(names.index, JOINTS)
+    rows = rows.copy()
+    rows[hip] = rows[knee] - rows[ankle]
+    return rows
 
 
 def _personal(names: tuple[str, ...], settings: Mapping[str, Any]) -> Array:
