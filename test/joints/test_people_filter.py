@@ -77,6 +77,18 @@ def test_a_leg_is_less_certain_without_its_start_pose_and_its_lengths(exercise):
     assert with_pose.mean() > 1.1 * with_all.mean()
 
 
+def test_a_leg_that_sways_after_landing_has_stopped_once_it_may_wobble(perform):
+    raised, down = [1.0, 0.0, 0.0, 0.1], np.zeros(4)
+    recording, _ = perform(Estimator(LEG).body, [(0.7, raised), (0.7, down), (0.6, down)])
+    sway = np.outer((recording.time > 3.4) * np.sin(20.0 * recording.time), [0.1, 0.1, 0.1])
+    quiet = []
+    for wobble in (0.0, 0.1):
+        estimator = Estimator(LEG | {"filter.wobble": wobble})
+        estimator.run(Recording(recording.time, recording.accel, recording.gyro + sway))
+        quiet.append(estimator._method._tracker._filter.navigator.window.quiet)
+    assert quiet[0] == 0.0 < quiet[1]
+
+
 def test_a_leg_tuned_by_the_first_release_keeps_its_slacks():
     estimator = Estimator(LEG | {"filter.position_slack": 0.011, "filter.rotation_slack": 0.022})
     assert list(read_posture(estimator.body, estimator.settings).slack) == [0.011] * 3 + [0.022] * 3
