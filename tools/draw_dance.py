@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image
 from urdf_parser_py.urdf import URDF, Box, Cylinder
 
-from imu_kinematics import Estimator, Trajectory
+from imu_kinematics import Estimator, Trajectory, compare
 from imu_kinematics.data import Array
 from imu_kinematics.model.body import Body
 from imu_kinematics.model.resources import share_folder
@@ -114,9 +114,7 @@ def main() -> None:
     estimator = Estimator.from_config(share_folder("config") / "hoap3_legs.yaml")
     recording, truth = simulate(estimator.body, movement="dance", duration=_DURATION)
     estimate = estimator.run(recording)
-    print(
-        f"mean RMSD: {np.degrees(np.sqrt(np.mean((estimate.position - truth.position) ** 2, axis=0))).mean():.2f} deg"
-    )
+    print(f"mean RMSD: {np.degrees(np.mean([score.rmsd for score in compare(estimate, truth).values()])):.2f} deg")
     pictures = list(frames(estimator.body, truth, estimate))
     palette = pictures[0].quantize(48, Image.Quantize.MAXCOVERAGE)
     first, *rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)
