@@ -75,13 +75,17 @@ class Recording:
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """The joints at one instant. Arrays have shape (joints,), in the order of `names`."""
+    """The joints at one instant. Arrays have shape (joints,), in the order of `names`.
+
+    `base_orientation` is that of a free base in a z-up world, as x, y, z, w; None if the base is not free.
+    """
 
     time: float
     names: tuple[str, ...]
     position: Array
     velocity: Array
     stddev: Array
+    base_orientation: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +98,7 @@ class Trajectory:
         position: rad or m, with the URDF's sign, shape (samples, joints).
         velocity: rad/s or m/s, same shape. None for a file that holds none.
         stddev: Standard deviation of `position`, same shape. None for a reference.
+        base_orientation: Of a free base in a z-up world, as x, y, z, w, shape (samples, 4). None for any other.
     """
 
     time: Array
@@ -101,6 +106,7 @@ class Trajectory:
     position: Array
     velocity: Array | None = None
     stddev: Array | None = None
+    base_orientation: Array | None = None
 
     def __len__(self) -> int:
         return len(self.time)

@@ -7,6 +7,7 @@ LIMITS = {
     "joints in a model": 2000,
     "levels in a model's tree": 300,
     "joints to estimate": 40,
+    "sensors": 24,
     "bytes in a config": 1_000_000,
     "aliases in a config": 20,
     "characters in a line": 200_000,

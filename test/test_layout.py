@@ -13,7 +13,7 @@ LAYERS = [
     "io simulation",
     "joints kinetics tilt lift",
     "repetitions",
-    "inertial",
+    "inertial estimation",
     "signal model",
     "parameters compiler",
 ]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from ..model.parameters import MODEL_PARAMETERS
+from ..model.parameters import LONGEST_DELAY, MODEL_PARAMETERS
 from ..parameters.declaration import Parameter
 from ..parameters.settings import Settings, check, group, resolve
 from ..signal.parameters import STREAM_PARAMETERS
@@ -18,9 +18,6 @@ METHODS = {
     "fourier": ".fourier.method:FourierMethod",
 }
 """Where each method's class is, by the method's name."""
-
-LONGEST_DELAY = 0.25
-"""Beyond this, in s, joints cannot be carried forward by their velocities."""
 
 ESTIMATOR_PARAMETERS = (
     *STREAM_PARAMETERS,

@@ -1,4 +1,4 @@
-"""A robot, the chains from its still links to its sensor, and how both follow from the settings."""
+"""A robot, its sensors and its still links, and how they follow from the settings."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -16,13 +16,14 @@ from .description import expand_description, read_description
 from .footing import Footing
 from .frames import WORLD, Frames, Transform
 from .ground import stand
-from .path import build_chain, check_paths, driving_joints
+from .path import between, build_chain, check_joints, common_base, driving_joints, joints_between
 from .planted import default_contact, planted_links
 from .presets import DEFAULT_PRESET, PRESETS, Preset
 from .resources import model_path, share_folder
 from .robot import Robot, path_pose
 from .rotations import pose_matrix
-from .start_pose import start_pose
+from .sensors import Sensor, named_sensors, sensor_names, sensor_on
+from .start_pose import likely_position, start_pose
 from .subject import Subject, resolve_subject
 from .urdf import parse_robot
 
@@ -35,12 +36,18 @@ class Body:
 
     Attributes:
         describe: Gives `description`. A person's shapes are slow to expand, so that waits until they are needed.
-        base_link: The still link, or the first planted one.
+        base_link: The still link, or the first planted one; on a free base, the link from which all sensors hang.
+        free: Whether the base is free: no link stays still.
         planted: The links on the ground; none if `base_link` was given instead.
         contact: `sole` if those links neither move nor turn, `point` if they may turn about their origins.
+        sensors: Those under `imus`, by name; or the one on `imu_link`.
+        named: Whether they are under `imus`.
+        imu_link: The link of the sensor that is the most joints away from the still links.
         names: The estimated joints.
-        start: The start position of every independent joint. Those that are not estimated stay there.
-        legs: A chain to the sensor from each still link, as that stands at the start. Each is driven by all of `q`,
+        known: The joints that are read from their encoders.
+        start: The start position of every independent joint. Those that are neither estimated nor known stay there.
+        unplaced: The estimated and known joints whose `start` is only a guess. None, unless the body is `fused`.
+        legs: A chain to that sensor from each still link, as that stands at the start. Each is driven by all of `q`,
             and at the start all give the same pose.
         preset: The preset's name, if the model is one.
         subject: The dimensions of a person; None for a robot.
@@ -49,11 +56,16 @@ class Body:
     describe: Callable[[], str]
     robot: Robot
     base_link: str
+    free: bool
     planted: tuple[str, ...]
     contact: str
+    sensors: tuple[Sensor, ...]
+    named: bool
     imu_link: str
     names: tuple[str, ...]
+    known: tuple[str, ...]
     start: Mapping[str, float]
+    unplaced: tuple[str, ...]
     legs: tuple[Chain, ...]
     footing: Footing
     frames: Frames
@@ -64,6 +76,11 @@ class Body:
     def chain(self) -> Chain:
         """The first leg, which with `base_link` is the only one."""
         return self.legs[0]
+
+    @property
+    def fused(self) -> bool:
+        """Whether the settings have `imus` or `known_joints`, which only `estimation/` can serve."""
+        return self.named or bool(self.known)
 
     @property
     def serial(self) -> bool:
@@ -114,41 +131,58 @@ def load_body(settings: Mapping[str, Any], description: str | None = None) -> Bo
     preset = PRESETS.get(model)
     subject = _subject(model, settings)
     arguments = _given(settings, "xacro_args")
-    describe, robot = _read(model, subject, description, arguments, free_legs=bool(settings.get("planted")))
+    named = bool(sensor_names(settings))
+    free = named and not (settings.get("planted") or settings.get("base_link"))
+    describe, robot = _read(model, subject, description, arguments, free_legs=free or bool(settings.get("planted")))
     planted = planted_links(robot, settings)
-    still, imu_link = (
-        planted or (_link(robot, "base_link", settings, preset),),
-        _link(robot, "imu_link", settings, preset),
-    )
-    paths = [robot.path(link, imu_link) for link in still]
-    on_path = driving_joints([crossing for path in paths for crossing in path])
-    names = tuple(settings.get("joints") or _default_joints(on_path, preset, planted))
-    check_paths(robot, still, imu_link, names, "planted" if planted else "base_link")
-    start = start_pose(robot, _initial_positions(settings, preset, planted), on_path)
+    still = () if free else planted or (_link(robot, "base_link", settings, preset),)
+    sensors = named_sensors(robot, settings) or (sensor_on(_link(robot, "imu_link", settings, preset), settings),)
+    links = [sensor.link for sensor in sensors]
+    still = still or (common_base(robot, links),)
+    top = max(sensors, key=lambda sensor: sum(len(driving_joints(robot.path(link, sensor.link))) for link in still))
+    on_path = joints_between(robot, still, links, "planted" if planted else "base_link")
+    known = tuple(settings.get("known_joints") or ())
+    fused, open_joints = named or bool(known), [name for name in on_path if name not in known]
+    names = tuple(settings.get("joints") or (open_joints if fused else _default_joints(on_path, preset, planted)))
+    check_joints(robot, names, known, None if named else on_path, between(still, links))
+    given = _initial_positions(settings, preset, free or bool(planted))
+    unplaced = tuple(name for name in (*names, *known) if fused and name not in _given(settings, "initial_positions"))
+    start = start_pose(robot, {name: likely_position(robot.joints[name]) for name in unplaced} | given, on_path)
     if planted:
-        contact = settings.get("contact") or default_contact(robot, planted, imu_link)
-        feet = stand(robot, planted, contact, imu_link, start, settings.get("base_rpy"))
+        contact = settings.get("contact") or default_contact(robot, planted, top.link)
+        stance = _upright(start, on_path) if contact == "sole" and set(unplaced) & set(on_path) else start
+        feet = stand(robot, planted, contact, top.link, stance, settings.get("base_rpy"), checked=not unplaced)
     else:
         contact, feet = "sole", _base_pose(robot, still[0], settings.get("base_rpy"))[None]
-    sensor = pose_matrix(*(_ZERO if settings.get(key) is None else settings[key] for key in ("imu_xyz", "imu_rpy")))
     footing = Footing(robot, still, feet, contact, start)
     return Body(
         describe=describe,
         robot=robot,
         base_link=still[0],
+        free=free,
         planted=planted,
         contact=contact,
-        imu_link=imu_link,
+        sensors=sensors,
+        named=named,
+        imu_link=top.link,
         names=names,
+        known=known,
         start=start,
+        unplaced=unplaced,
         legs=tuple(
-            build_chain(robot, path, names, start, foot, sensor) for path, foot in zip(paths, feet, strict=True)
+            build_chain(robot, robot.path(link, top.link), names, start, foot, top.pose)
+            for link, foot in zip(still, feet, strict=True)
         ),
         footing=footing,
-        frames=Frames(robot, footing, names, start),
+        frames=Frames(robot, footing, (*names, *known), start),
         preset=model if preset else None,
         subject=subject,
     )
+
+
+def _upright(start: Mapping[str, float], on_path: Sequence[str]) -> dict[str, float]:
+    """The pose with straight legs, in which most robots stand on flat feet. It serves while the start is open."""
+    return {**start, **dict.fromkeys(on_path, 0.0)}
 
 
 def _default_joints(on_path: Sequence[str], preset: Preset | None, planted: Sequence[str]) -> Sequence[str]:
@@ -219,9 +253,9 @@ def _given(settings: Mapping[str, Any], prefix: str) -> dict[str, Any]:
     return {name: value for name, value in group(settings, prefix).items() if value is not None}
 
 
-def _initial_positions(settings: Mapping[str, Any], preset: Preset | None, planted: Sequence[str]) -> dict[str, float]:
+def _initial_positions(settings: Mapping[str, Any], preset: Preset | None, free_legs: bool) -> dict[str, float]:
     positions = {**(preset.initial_positions if preset else {}), **_given(settings, "initial_positions")}
-    twins = preset.twins if preset and planted else {}
+    twins = preset.twins if preset and free_legs else {}
     return {**{twin: positions[other] for twin, other in twins.items()}, **positions}
 
 

@@ -29,11 +29,12 @@ def stand(
     imu_link: str,
     start: Mapping[str, float],
     rpy: Sequence[float] | None,
+    checked: bool = True,
 ) -> Array:
     """The planted links' poses in the world at the start, shape (feet, 4, 4).
 
     The world has z up and the root link's heading, unless `rpy` gives the first link's orientation. Its origin is
-    amid the feet, at the height of the lowest.
+    amid the feet, at the height of the lowest. Point feet on uneven ground give a warning if they are to be `checked`.
     """
     feet = _poses(robot, planted, start)
     above = _poses(robot, [imu_link], start)[0, :3, 3] - feet[:, :3, 3].mean(axis=0)
@@ -42,7 +43,8 @@ def stand(
         up = _up_from_soles(robot, planted, feet, above, None if stated is None else stated[2])
     else:
         up = _up_from_points(feet[:, :3, 3], above)
-        _warn_if_uneven(robot, planted, feet[:, :3, 3] @ up)
+        if checked:
+            _warn_if_uneven(robot, planted, feet[:, :3, 3] @ up)
     world = np.eye(4)
     world[:3, :3] = _levelling(up) if stated is None else stated
     poses = world @ feet

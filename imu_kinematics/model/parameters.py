@@ -5,6 +5,7 @@ import math
 from ..parameters.declaration import Parameter
 
 HEIGHTS = (0.8, 2.5)  # m
+LONGEST_DELAY = 0.25  # s; beyond this, joints cannot be carried forward by their velocities
 _TURN = (-2 * math.pi, 2 * math.pi)
 
 MODEL_PARAMETERS = (
@@ -38,8 +39,28 @@ MODEL_PARAMETERS = (
     Parameter("imu_xyz", "floats", (0.0, 0.0, 0.0), "The sensor's position in imu_link.", "m", (-10.0, 10.0), length=3),
     Parameter("imu_rpy", "floats", (0.0, 0.0, 0.0), "The sensor's orientation in imu_link.", "rad", _TURN, length=3),
     Parameter(
-        "joints", "strs", None, "The joints to estimate. By default the preset's, or all on the way to imu_link."
+        "imus.<name>.link",
+        "str",
+        None,
+        "The link that carries one of several sensors, in place of imu_link. By default the samples' frame_id.",
     ),
+    Parameter(
+        "imus.<name>.xyz", "floats", None, "Its position in that link. By default 0.", "m", (-10.0, 10.0), length=3
+    ),
+    Parameter("imus.<name>.rpy", "floats", None, "Its orientation in that link. By default 0.", "rad", _TURN, length=3),
+    Parameter(
+        "imus.<name>.delay",
+        "float",
+        None,
+        "By how much its samples are stamped late. By default 0.",
+        "s",
+        (-LONGEST_DELAY, LONGEST_DELAY),
+    ),
+    Parameter("imus.<name>.topic", "str", None, "Its topic, live or in a bag. By default <name>/imu/data_raw."),
+    Parameter(
+        "joints", "strs", None, "The joints to estimate. By default the preset's, or all on the way to the sensors."
+    ),
+    Parameter("known_joints", "strs", None, "The joints that are read from their encoders, and not estimated."),
     Parameter(
         "start_pose",
         "str",
@@ -48,7 +69,11 @@ MODEL_PARAMETERS = (
         choices=("config", "encoders"),
     ),
     Parameter(
-        "initial_positions.<joint>", "float", None, "A joint at the start. By default the preset's, or 0.", "rad"
+        "initial_positions.<joint>",
+        "float",
+        None,
+        "A joint at the start. By default the preset's, or 0; with imus or known_joints, it is found from the samples.",
+        "rad",
     ),
     Parameter(
         "subject.height", "float", None, "A person's height. By default from the lengths, or 1.741.", "m", HEIGHTS

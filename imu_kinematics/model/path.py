@@ -15,26 +15,57 @@ def driving_joints(path: Sequence[Crossing]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(joint.drive.source for joint, _ in path if joint.moves and joint.drive.gain != 0))
 
 
-def check_paths(robot: Robot, still: Sequence[str], imu_link: str, names: Sequence[str], key: str) -> None:
-    """Refuse joints that a sensor on `imu_link` cannot tell anything about. The parameter `key` named `still`."""
-    path = [crossing for link in still for crossing in robot.path(link, imu_link)]
-    available, between = driving_joints(path), f"between {', '.join(map(repr, still))} and {imu_link!r}"
+def common_base(robot: Robot, links: Sequence[str]) -> str:
+    """The lowest link from which all of these hang; of links that are fixed to each other, the one nearest the root."""
+    paths = [robot.path(robot.root, link) for link in links]
+    shared = [steps[0].joint for steps in zip(*paths, strict=False) if all(s.joint is steps[0].joint for s in steps)]
+    while shared and shared[-1].kind == "fixed" and shared[-1].parent.lstrip("/") != "world":
+        shared.pop()
+    return shared[-1].child if shared else robot.root
+
+
+def between(still: Sequence[str], links: Sequence[str]) -> str:
+    """For messages."""
+    return f"between {', '.join(map(repr, still))} and {', '.join(map(repr, dict.fromkeys(links)))}"
+
+
+def joints_between(robot: Robot, still: Sequence[str], links: Sequence[str], key: str) -> tuple[str, ...]:
+    """The independent joints on the way to the sensors' `links`. The parameter `key` named `still`."""
+    path = [crossing for start in still for end in links for crossing in robot.path(start, end)]
     for joint, _ in path:
         if not joint.moves and joint.kind != "fixed":
             raise InputError(
-                f"The {joint.kind} joint {joint.name!r} lies {between}. "
+                f"The {joint.kind} joint {joint.name!r} lies {between(still, links)}. "
                 f"Set {key} to a link of the robot that stays still, such as a planted foot."
             )
-    if not available:
-        raise InputError(f"No joint moves {between}. Set {key} to the still link and imu_link to the sensor's.")
+    if not (joints := driving_joints(path)):
+        raise InputError(
+            f"No joint moves {between(still, links)}. Set {key} to the still link, and put a sensor beyond a joint: "
+            "imu_link, or a link under `imus`."
+        )
+    return joints
+
+
+def check_joints(
+    robot: Robot, names: Sequence[str], known: Sequence[str], available: Sequence[str] | None, where: str
+) -> None:
+    """Refuse joints that cannot be estimated, or read. Estimated ones must be `available`, unless that is None."""
+    for key, group in (("joints", names), ("known_joints", known)):
+        for name in group:
+            if (source := robot.moving_joint(name).drive.source) != name:
+                raise InputError(f"Joint {name!r} mimics {source!r}. Name that one in `{key}`, and this one follows.")
+            if group.count(name) > 1:
+                raise InputError(f"Joint {name!r} is named twice in `{key}`.")
+    if not names:
+        raise InputError(f"Every joint {where} is in `known_joints`, so none is left to estimate. Take one out.")
     for name in names:
-        source = robot.moving_joint(name).drive.source
-        if source != name:
-            raise InputError(f"Joint {name!r} mimics {source!r}. Name that one in `joints`, and this one follows.")
-        if name not in available:
-            raise InputError(f"Joint {name!r} is not on the path {between}. Choose from: {', '.join(available)}.")
-        if names.count(name) > 1:
-            raise InputError(f"Joint {name!r} is named twice in `joints`.")
+        if name in known:
+            raise InputError(
+                f"Joint {name!r} is in both `joints` and `known_joints`. Keep it in `joints` to estimate it, or in "
+                "`known_joints` to read its encoder."
+            )
+        if available is not None and name not in available:
+            raise InputError(f"Joint {name!r} is not on the path {where}. Choose from: {', '.join(available)}.")
 
 
 def build_chain(

@@ -12,6 +12,13 @@ _log = logging.getLogger(__name__)
 # Encoders read a little beyond the limits of a URDF, which are often set inside the mechanical stops.
 _ANGLE_SLACK = 0.1  # rad
 _LENGTH_SLACK = 0.005  # m
+_MARGIN = 1 / 8  # of a joint's range; joints are seldom at their very limits
+
+
+def likely_position(joint: Joint) -> float:
+    """A guess for a joint without a start position: 0, unless that is beyond or near a limit."""
+    margin = _MARGIN * (joint.upper - joint.lower) if math.isfinite(joint.upper - joint.lower) else 0.0
+    return min(max(0.0, joint.lower + margin), joint.upper - margin)
 
 
 def start_pose(robot: Robot, given: Mapping[str, float], on_path: Collection[str]) -> dict[str, float]:

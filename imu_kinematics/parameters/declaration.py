@@ -11,7 +11,7 @@ class Parameter:
     """One setting.
 
     Attributes:
-        name: Dotted name. A last part in angle brackets, as in `initial_positions.<joint>`, stands for any name.
+        name: Dotted name. A part in angle brackets, as in `initial_positions.<joint>`, stands for any name.
         kind: A `path` in a config file starts at that file; `floats` and `strs` are lists.
         default: None when the value follows from other settings or from the data.
         help: One line.

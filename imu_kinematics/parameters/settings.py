@@ -1,6 +1,8 @@
 """Checks given values against their declarations and fills in the defaults."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import Any, TypeAlias
 
 from ..errors import InputError, unknown_name
@@ -15,7 +17,7 @@ _MAX_DEPTH = 8
 
 def resolve(declared: Sequence[Parameter], given: Mapping[str, Any]) -> Settings:
     """Complete, checked settings from nested or dotted values. A value of None asks for the default."""
-    defaults = {parameter.name: parameter.default for parameter in declared if not _family(parameter)}
+    defaults = {parameter.name: parameter.default for parameter in declared if "<" not in parameter.name}
     return defaults | check(declared, given)
 
 
@@ -25,6 +27,8 @@ def check(declared: Sequence[Parameter], given: Mapping[str, Any]) -> Settings:
     for name, value in flatten(given):
         if value is None and any(parameter.name.startswith(f"{name}.") for parameter in declared):
             continue  # an empty section
+        if value is None and (member := _first_member(declared, name)):
+            name, value = member, ""  # an empty section with a name of the user's own still says that the thing exists
         parameter = declaration(declared, name)
         if name in settings:
             raise InputError(f"Parameter {name!r} is given twice. Keep one.")
@@ -56,24 +60,37 @@ def flatten(given: Mapping[str, Any], parents: tuple[str, ...] = ()) -> Iterator
         raise InputError(f"The settings under {parents[0]!r} are nested too deeply.")
     for key, value in given.items():
         path = (*parents, str(key))
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and value:
             yield from flatten(value, path)
         else:
-            yield ".".join(path), value
+            yield ".".join(path), None if isinstance(value, Mapping) else value
 
 
 def declaration(declared: Sequence[Parameter], name: str) -> Parameter:
     """The declaration that covers a dotted name."""
     for parameter in declared:
-        family = _family(parameter)
-        if name == parameter.name or (family and name.startswith(family) and name != family):
+        if _pattern(parameter.name).fullmatch(name):
             return parameter
-    members = [parameter.name for parameter in declared if parameter.name.startswith(f"{name}.")]
+    members = [each.name for each in declared if each.name.startswith(f"{name}.") or _in_section(each, name)]
     if members:
         raise InputError(f"{name!r} is a group of parameters. Give values by name: {', '.join(members)}.")
     raise unknown_name("parameter", name, (parameter.name for parameter in declared))
 
 
-def _family(parameter: Parameter) -> str:
-    """`initial_positions.` for `initial_positions.<joint>`; empty for an ordinary name."""
-    return parameter.name.partition("<")[0] if parameter.name.endswith(">") else ""
+@cache
+def _pattern(declared: str) -> re.Pattern[str]:
+    """The names that a declared one stands for. A name of the user's own may hold dots only if it comes last."""
+    return re.compile(re.sub("<.*>", ".+" if declared.endswith(">") else "[^.]+", re.escape(declared)), re.DOTALL)
+
+
+def _in_section(parameter: Parameter, section: str) -> bool:
+    """Whether it is `imus.<name>.link` to the section `imus.arm`."""
+    return ">." in parameter.name and bool(_pattern(parameter.name).fullmatch(f"{section}.{_last(parameter)}"))
+
+
+def _first_member(declared: Sequence[Parameter], section: str) -> str | None:
+    return next((f"{section}.{_last(each)}" for each in declared if _in_section(each, section)), None)
+
+
+def _last(parameter: Parameter) -> str:
+    return parameter.name.rpartition(".")[2]

@@ -12,9 +12,9 @@ from transforms3d.euler import mat2euler
 from ..data import Trajectory
 from ..errors import InputError
 from ..io.robot_state import FRESH, pose_at
-from ..joints.parameters import LONGEST_DELAY
 from ..logs import collected_warnings
 from ..model.body import Body, load_body
+from ..model.parameters import LONGEST_DELAY
 from ..model.published import pose_settings
 from ..model.rotations import pose_matrix
 from ..parameters.settings import Settings, group

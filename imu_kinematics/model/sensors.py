@@ -1,0 +1,62 @@
+"""The sensors that the settings name, and their places on the robot."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ..data import Array
+from ..errors import InputError
+from ..limits import check_limit
+from ..parameters.settings import group
+from .robot import Robot
+from .rotations import pose_matrix
+
+ONLY_SENSOR = "imu"
+"""The name of the sensor that `imu_link` describes."""
+
+_ZERO = (0.0, 0.0, 0.0)
+
+
+class Sensor(NamedTuple):
+    """An IMU on a link.
+
+    Attributes:
+        pose: In the link, shape (4, 4).
+        delay: By how much its samples are stamped late, s.
+    """
+
+    name: str
+    link: str
+    pose: Array
+    delay: float
+
+
+def sensor_names(settings: Mapping[str, Any]) -> tuple[str, ...]:
+    """The names under `imus`, in alphabetical order, so that a file and ROS agree. Empty with `imu_link`."""
+    names = tuple(sorted({key.partition(".")[0] for key in group(settings, "imus")}))
+    check_limit("sensors", len(names), "`imus`")
+    single = [key for key in ("imu_link", "imu_delay") if settings.get(key)]
+    single += [key for key in ("imu_xyz", "imu_rpy") if any(settings.get(key) or ())]
+    if names and single:
+        raise InputError(
+            f"Both `imus` and `{single[0]}` are set. Remove `{single[0]}`, and describe every sensor under `imus`, "
+            f"as in imus.{names[0]}.{single[0].removeprefix('imu_')}."
+        )
+    return names
+
+
+def named_sensors(robot: Robot, settings: Mapping[str, Any]) -> tuple[Sensor, ...]:
+    """The sensors under `imus`."""
+    sensors = []
+    for name in sensor_names(settings):
+        if not (link := settings.get(f"imus.{name}.link")):
+            raise InputError(
+                f"Set imus.{name}.link to the link that carries that sensor. Choose from: {', '.join(robot.links)}."
+            )
+        sensors.append(sensor_on(robot.link(link, f"imus.{name}.link"), settings, name, f"imus.{name}."))
+    return tuple(sensors)
+
+
+def sensor_on(link: str, settings: Mapping[str, Any], name: str = ONLY_SENSOR, prefix: str = "imu_") -> Sensor:
+    """The sensor whose `xyz`, `rpy` and `delay` are the settings that begin with `prefix`."""
+    xyz, rpy = (_ZERO if settings.get(prefix + key) is None else settings[prefix + key] for key in ("xyz", "rpy"))
+    return Sensor(name, link, pose_matrix(xyz, rpy), settings.get(f"{prefix}delay") or 0.0)
