@@ -97,20 +97,30 @@ class Body:
         independent = self._independent(q)
         return {name: joint.position(independent) for name, joint in self.robot.joints.items() if joint.moves}
 
-    def transforms(self, q: Array) -> list[Transform]:
-        """The moving joints' transforms, and the one from `world` that keeps the still links in place."""
-        return self.frames.moving(self._independent(q))
+    def transforms(
+        self, q: Array, known: Mapping[str, float] | None = None, base_orientation: Array | None = None
+    ) -> list[Transform]:
+        """The moving joints' transforms, and the one from `world` that keeps the still links in place.
 
-    def anchored_transforms(self, q: Array) -> tuple[list[Transform], Transform]:
-        """What `transforms` gives, and the pose of `world` in `base_link`, which varies if that is a point foot."""
-        return self.frames.anchored(self._independent(q))
+        Args:
+            known: Positions of the known joints. One that is left out is at its start, and other names are passed over.
+            base_orientation: Of `base_link` on a free base, as x, y, z, w. That link stays at the world's origin.
+        """
+        return self.frames.moving(self._independent(q, known), base_orientation)
+
+    def anchored_transforms(
+        self, q: Array, known: Mapping[str, float] | None = None, base_orientation: Array | None = None
+    ) -> tuple[list[Transform], Transform]:
+        """What `transforms` gives, and the pose of `world` in `base_link`, which varies if that link can turn."""
+        return self.frames.anchored(self._independent(q, known), base_orientation)
 
     def static_transforms(self) -> list[Transform]:
         """The fixed joints' transforms."""
         return list(self.frames.static)
 
-    def _independent(self, q: Array) -> dict[str, float]:
-        return {**self.start, **dict(zip(self.names, map(float, q), strict=True))}
+    def _independent(self, q: Array, known: Mapping[str, float] | None = None) -> dict[str, float]:
+        read = {name: float(known[name]) for name in self.known if name in known} if known else {}
+        return {**self.start, **read, **dict(zip(self.names, map(float, q), strict=True))}
 
 
 def require_serial(body: Body, method: str) -> None:

@@ -5,6 +5,7 @@ from functools import reduce
 from itertools import accumulate, pairwise
 
 import numpy as np
+from transforms3d.quaternions import quat2mat
 
 from ..data import Array
 from .robot import Joint, Robot
@@ -28,15 +29,19 @@ class Footing:
         self._centre = poses[:, :3, 3].mean(axis=0)
         self._upright = _UPRIGHT**2 * poses[0, :3, :3] @ self._in_root(start)[0, :3, :3].T
 
-    def place(self, independent: Mapping[str, float]) -> tuple[Array, Array]:
+    def place(self, independent: Mapping[str, float], base: Array | None = None) -> tuple[Array, Array]:
         """The poses of the root link and of the first still link in the world, each of shape (4, 4).
 
         With several feet this is the rigid motion that brings them nearest to their places (Kabsch's fit). One or two
-        points leave a turn open, in which the root keeps its orientation of the start.
+        points leave a turn open, in which the root keeps its orientation of the start. A free base has one link,
+        which is turned to the orientation `base`: x, y, z, w.
         """
         feet = self._in_root(independent)
         if self._soles and len(feet) == 1:
-            return self.poses[0] @ np.linalg.inv(feet[0]), self.poses[0]
+            link = self.poses[0].copy()
+            if base is not None:
+                link[:3, :3] = quat2mat(base[[3, 0, 1, 2]])
+            return link @ np.linalg.inv(feet[0]), link
         centre = feet[:, :3, 3].mean(axis=0)
         correlation = (self.poses[:, :3, 3] - self._centre).T @ (feet[:, :3, 3] - centre)
         if self._soles:

@@ -66,13 +66,15 @@ class Frames:
         self._held = [self._across(joint, start) for joint in others if joint.moves and joint not in driven]
         self.static = [self._across(joint, start) for joint in others if not joint.moves]
 
-    def moving(self, independent: Mapping[str, float]) -> list[Transform]:
-        """All transforms but the static ones, given the positions of the independent joints."""
-        return self._moving(independent, self._footing.place(independent)[0])
+    def moving(self, independent: Mapping[str, float], base: Array | None = None) -> list[Transform]:
+        """All transforms but the static ones, given the independent joints and a free base's orientation."""
+        return self._moving(independent, self._footing.place(independent, base)[0])
 
-    def anchored(self, independent: Mapping[str, float]) -> tuple[list[Transform], Transform]:
+    def anchored(
+        self, independent: Mapping[str, float], base: Array | None = None
+    ) -> tuple[list[Transform], Transform]:
         """What `moving` gives, and the outermost frame's pose in the first still link."""
-        root, link = self._footing.place(independent)
+        root, link = self._footing.place(independent, base)
         outermost = self._root if self._root_is_world else self._world
         anchor = _transform(self._footing.links[0], outermost, np.asarray(np.linalg.inv(link), dtype=float))
         return self._moving(independent, root), anchor

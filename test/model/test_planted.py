@@ -36,9 +36,9 @@ def sensor(chain):
     return tuple(map(np.array, sensor_pose(chain, chain.start)))
 
 
-def in_world(body, q):
+def in_world(body, q, *more):
     """Every link's pose, from the transforms for TF."""
-    parents = {each.child: each for each in (*body.static_transforms(), *body.transforms(q))}
+    parents = {each.child: each for each in (*body.static_transforms(), *body.transforms(q, *more))}
 
     def pose(link):
         step = np.eye(4)
@@ -168,3 +168,15 @@ def test_joints_that_disagree_share_the_miss_among_the_feet(dog):
 def test_bad_input_names_its_cause(settings, message):
     with pytest.raises(InputError, match=message):
         load_body(settings)
+
+
+def test_transforms_follow_known_joints_and_a_free_base():
+    body = load_body({"imus.a.link": "left_foot", "imus.b.link": "right_foot", "known_joints": ("left_knee",)})
+    q, turn = body.chain.start, Rotation.from_euler("xyz", (0.2, -0.4, 1.0))
+    poses = in_world(body, q, {"left_knee": 0.7, "right_knee": 9.0, "gripper": 1.0}, turn.as_quat())
+    assert_allclose(poses["pelvis"][:3], np.column_stack([turn.as_matrix(), np.zeros(3)]), atol=1e-12)
+    for side, angle in (("left", 0.7), ("right", body.start["right_knee"])):
+        across = np.linalg.inv(poses[f"{side}_thigh"]) @ poses[f"{side}_shank"]
+        assert_allclose(across, body.robot.joints[f"{side}_knee"].pose(angle), atol=1e-12)
+    anchor = body.anchored_transforms(q, None, turn.as_quat())[1]
+    assert anchor[:2] == ("pelvis", "world") and (Rotation.from_quat(anchor.quaternion) * turn).magnitude() < 1e-12
