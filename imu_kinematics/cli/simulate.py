@@ -11,8 +11,13 @@ from .options import check_data_output, config_option, load_settings, output_opt
 @click.command("simulate", context_settings={"show_default": True})
 @config_option
 @set_option
-@click.option("--movement", type=click.Choice(list(MOVEMENTS)), default="squat", help="What the joints do.")
-@click.option("--sensor", type=click.Choice(list(SENSORS)), default="mtx", help="Whose errors the IMU has.")
+@click.option(
+    "--movement",
+    type=click.Choice(list(MOVEMENTS)),
+    default="squat",
+    help="What the joints do. Only a free base can walk.",
+)
+@click.option("--sensor", type=click.Choice(list(SENSORS)), default="mtx", help="Whose errors the IMUs have.")
 @click.option("--duration", type=float, default=30.0, metavar="S", help="Length in seconds.")
 @click.option("--rate", type=float, default=100.0, metavar="HZ", help="Samples per second.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="The same seed gives the same file.")
@@ -27,7 +32,7 @@ def command(
     seed: int,
     output: Path,
 ) -> None:
-    """Simulate an IMU recording with its true joint angles.
+    """Simulate a recording of every IMU, with the true joint angles.
 
     OUT holds both, so it serves as the INPUT of estimate and as the REFERENCE of compare.
     """
@@ -40,4 +45,4 @@ def command(
 
     body = load_body(settings)
     recording, truth = simulate(body, movement=movement, duration=duration, rate=rate, sensor=sensor, seed=seed)
-    write_recording(output, recording, truth)
+    write_recording(output, recording, truth, settings)

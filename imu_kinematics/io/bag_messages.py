@@ -23,10 +23,10 @@ _UNKNOWN_COVARIANCE = np.zeros(9)
 _ABSENT_COVARIANCE = np.array([-1.0] + [0.0] * 8)
 
 
-def imu(t: float, accel: Array, gyro: Array) -> Any:
+def imu(t: float, accel: Array, gyro: Array, frame: str = "imu") -> Any:
     """A raw sample, without orientation."""
     return _TYPES[IMU_TYPE](
-        header=_header(t, "imu"),
+        header=_header(t, frame),
         orientation=_QUATERNION(0.0, 0.0, 0.0, 1.0),
         orientation_covariance=_ABSENT_COVARIANCE,
         angular_velocity=_VECTOR(*gyro),

@@ -1,6 +1,6 @@
 """Writes recordings and estimates as ROS 2 bags, on the topics that the nodes use."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from heapq import merge
 from pathlib import Path
@@ -41,14 +41,12 @@ _LATCHED = Qos(
 )
 
 
-def write_recording_bag(path: Path, recording: Recording, reference: Trajectory | None) -> None:
-    """Write `imu/data_raw`, and the reference as `joint_states`."""
-    imu = (
-        (when, topics.IMU, messages.imu(recording.time[row], recording.accel[row], recording.gyro[row]))
-        for row, when in enumerate(_record_times(recording.time))
-    )
-    streams: list[_Stream] = [imu] if reference is None else [imu, _joint_states(topics.REFERENCE, reference)]
-    _write(path, streams)
+def write_recording_bag(
+    path: Path, sensors: Iterable[tuple[Recording, str, str]], reference: Trajectory | None
+) -> None:
+    """Write each sensor's recording with its topic and frame, and the reference as `joint_states`."""
+    streams = [_samples(*sensor) for sensor in sensors]
+    _write(path, streams if reference is None else [*streams, _joint_states(topics.REFERENCE, reference)])
 
 
 def write_estimate_bag(path: Path, trajectory: Trajectory, body: "Body | None") -> None:
@@ -58,6 +56,15 @@ def write_estimate_bag(path: Path, trajectory: Trajectory, body: "Body | None") 
     if trajectory.stddev is not None:
         streams.append(_joint_states(topics.STDDEV, Trajectory(trajectory.time, trajectory.names, trajectory.stddev)))
     _write(path, streams)
+
+
+def _samples(recording: Recording, topic: str, frame: str) -> _Stream:
+    for row, when in enumerate(_record_times(recording.time)):
+        yield (
+            when,
+            topic.lstrip("/"),
+            messages.imu(recording.time[row], recording.accel[row], recording.gyro[row], frame),
+        )
 
 
 def _joint_states(topic: str, trajectory: Trajectory) -> _Stream:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .channels import Source
 from .csv_table import IMU_COLUMNS, write_table
 from .formats import reads_as_bag, writes_as_bag
 from .tables.imu import read_table_samples
+from .topics import IMU
 
 
 def read_recording(
@@ -47,18 +49,41 @@ def read_source(path: Path, topic: str | None, columns: Mapping[str, str], rate:
     return read_imu(path, topic)
 
 
-def write_recording(path: str | os.PathLike[str], recording: Recording, reference: Trajectory | None = None) -> None:
-    """Write a recording with its reference: as `joint_states` in a bag, or as further columns of a CSV file."""
-    path = Path(path)
+def write_recording(
+    path: str | os.PathLike[str],
+    recording: Recording | Mapping[str, Recording],
+    reference: Trajectory | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> None:
+    """Write a recording with its reference: as `joint_states` in a bag, or as further columns of a CSV file.
+
+    Several sensors are given by name, which then begins their topics or columns. In a bag, `settings` give each its
+    `link` as the frame, and perhaps another `topic`.
+    """
+    path, stated = Path(path), settings or {}
+    sensors = {"": recording} if isinstance(recording, Recording) else recording
     if writes_as_bag(path):
         from .bag_writer import write_recording_bag
 
-        write_recording_bag(path, recording, reference)
+        on_topics = (
+            (
+                each,
+                stated.get(f"imus.{name}.topic") or f"{name}/{IMU}",
+                stated.get(f"imus.{name}.link") or name or "imu",
+            )
+            for name, each in sensors.items()
+        )
+        write_recording_bag(path, on_topics, reference)
         return
-    names, blocks = list(IMU_COLUMNS), [recording.accel, recording.gyro]
+    time = next(iter(sensors.values())).time
+    if not all(np.array_equal(each.time, time, equal_nan=True) for each in sensors.values()):
+        raise InputError(f"{path} cannot hold sensors with stamps of their own. Write a bag.")
+    with_units = [f"{column}[{'m/s^2' if column[0] == 'a' else 'rad/s'}]" for column in IMU_COLUMNS]
+    names = list(IMU_COLUMNS) if "" in sensors else [f"{name}_{column}" for name in sensors for column in with_units]
+    blocks = [values for each in sensors.values() for values in (each.accel, each.gyro)]
     if reference is not None:
-        if not np.array_equal(reference.time, recording.time):
+        if not np.array_equal(reference.time, time):
             raise InputError(f"{path} cannot hold a reference with stamps of its own. Write a bag.")
         names += reference.names
         blocks.append(reference.position)
-    write_table(path, recording.time, names, np.hstack(blocks))
+    write_table(path, time, names, np.hstack(blocks))

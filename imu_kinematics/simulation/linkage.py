@@ -7,6 +7,7 @@ from ..geometry import compose, rotation_log, transpose
 from ..model.body import Body
 from ..model.chain import Chain
 from ..model.kinematics import pose_and_jacobian
+from .rig import behind
 
 PLAY = 0.01
 """A movement that opens the linkage by less than this per radian counts as free, as in a real one with some play."""
@@ -27,7 +28,7 @@ class Linkage:
         self.legs = body.legs
         if body.contact == "point":
             feet = body.footing.poses[:, :3, 3]
-            self.legs = tuple(_on_a_ball(leg, feet, k) for k, leg in enumerate(body.legs))
+            self.legs = tuple(on_a_ball(leg, feet, k) for k, leg in enumerate(body.legs))
         sensor = self.sensor(self.legs[0].start)[0]
         self.length = max(float(np.linalg.norm(sensor - body.footing.poses[:, :3, 3], axis=1).mean()), 0.01)
 
@@ -59,18 +60,7 @@ class Linkage:
         return pose
 
 
-def _on_a_ball(leg: Chain, feet: Array, index: int) -> Chain:
+def on_a_ball(leg: Chain, feet: Array, index: int) -> Chain:
     """The leg behind three turns about the world's axes through its foot, which is row `index` of `feet`."""
-    first, angles = len(leg.start) + 3 * index, np.zeros(feet.size)
-    return Chain(
-        rotation=np.concatenate([np.tile(np.eye(3), (3, 1, 1)), leg.rotation]),
-        translation=np.vstack([feet[index], np.zeros((2, 3)), leg.translation[0] - feet[index], leg.translation[1:]]),
-        axis=np.vstack([np.eye(3)[[2, 0, 1]], leg.axis]),  # pitch last: it alone may come near a quarter turn
-        prismatic=np.concatenate([np.zeros(3, bool), leg.prismatic]),
-        source=np.concatenate([first + np.arange(3, dtype=np.int64), leg.source]),
-        gain=np.concatenate([np.ones(3), leg.gain]),
-        offset=np.concatenate([np.zeros(3), leg.offset]),
-        lower=np.concatenate([leg.lower, angles - np.inf]),
-        upper=np.concatenate([leg.upper, angles + np.inf]),
-        start=np.concatenate([leg.start, angles]),
-    )
+    axes = np.eye(3)[[2, 0, 1]]  # pitch last: it alone may come near a quarter turn
+    return behind(leg, feet[index], axes, [False] * 3, 3 * index, feet.size)

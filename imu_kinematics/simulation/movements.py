@@ -19,6 +19,7 @@ REST = 2.0
 
 _DANCE = 0.3  # rad: how far each joint may stray from the squat
 _IDLE, _DRAWS = 0.15, 4  # rad; poses
+_ROAMING = np.array([0.5, 0.5, 0.1, 0.7, 0.2, 0.2])  # m and rad: a free base's largest move, as in `floating`
 
 Poses: TypeAlias = ChainPoses | PlantedPoses
 Moves: TypeAlias = Iterator[tuple[float, Array]]  # endless: how long each takes, and the pose where it stops
@@ -31,6 +32,9 @@ class Motion(NamedTuple):
     position: Array
     velocity: Array
     acceleration: Array
+
+
+Movement: TypeAlias = Callable[[Array], Motion]  # at rising times, s
 
 
 def _squat(poses: Poses, _: np.random.Generator) -> Moves:
@@ -89,47 +93,74 @@ def _raised_cosine(u: Array) -> tuple[Array, Array, Array]:
     return (1 - np.cos(np.pi * u)) / 2, np.pi / 2 * np.sin(np.pi * u), np.pi**2 / 2 * np.cos(np.pi * u)
 
 
-def _minimum_jerk(u: Array) -> tuple[Array, Array, Array]:
+def minimum_jerk(u: Array) -> tuple[Array, Array, Array]:
     return u**3 * (10 - 15 * u + 6 * u**2), 30 * u**2 * (1 - u) ** 2, 60 * u * (1 - u) * (1 - 2 * u)
 
 
 _MOVEMENTS: dict[str, tuple[Callable[[Poses, np.random.Generator], Moves], Profile]] = {
     "squat": (_squat, _raised_cosine),
-    "irregular": (_irregular, _minimum_jerk),
+    "irregular": (_irregular, minimum_jerk),
     "sway": (_sway, _raised_cosine),
-    "dance": (_dance, _minimum_jerk),
+    "dance": (_dance, minimum_jerk),
 }
 
 
-def move(body: Body, movement: str, time: Array, random: np.random.Generator) -> Motion:
-    """One of MOVEMENTS at rising times from 0 on, s. It stays within the joint limits, with every foot in place.
+def move(body: Body, movement: str, end: float, random: np.random.Generator) -> Movement:
+    """One of ON_THE_SPOT, up to `end` s. It stays within the joint limits, with every foot in place.
 
     The columns are the coordinates of a `Linkage`: the body's joints, and after them the turns of any point feet.
     """
     plan, profile = _MOVEMENTS[movement]
     poses = ChainPoses(body) if body.serial else PlantedPoses(body)
-    stops, goals = [0.0, REST], [poses.chain.start, poses.chain.start]
-    for seconds, pose in plan(poses, random):
-        if stops[-1] > time[-1]:
+    planted = poses if isinstance(poses, PlantedPoses) else None
+    return _from_stop_to_stop(poses.chain.start, plan(poses, random), profile, end, planted)
+
+
+def roam(end: float, random: np.random.Generator) -> Movement:
+    """The six coordinates of a free base, which travels and turns at random, and tilts about its start."""
+
+    def moves() -> Moves:
+        pose = np.zeros(6)
+        while True:
+            pose = pose * (1, 1, 0, 1, 0, 0) + _ROAMING * random.uniform(-1.0, 1.0, 6)
+            yield random.uniform(1.5, 3.0), pose
+
+    return _from_stop_to_stop(np.zeros(6), moves(), minimum_jerk, end)
+
+
+def _from_stop_to_stop(
+    start: Array, moves: Moves, profile: Profile, end: float, planted: PlantedPoses | None = None
+) -> Movement:
+    stops, goals = [0.0, REST], [start, start]
+    for seconds, pose in moves:
+        if stops[-1] > end:
             break
         stops.append(stops[-1] + seconds)
         goals.append(pose)
-    current = np.searchsorted(stops, time, side="right") - 1
-    seconds_each, travel = np.diff(stops)[current, None], np.diff(goals, axis=0)[current]
-    done, speed, gain = profile((time - np.array(stops)[current])[:, None] / seconds_each)
-    motion = Motion(
-        np.array(goals)[current] + done * travel, speed * travel / seconds_each, gain * travel / seconds_each**2
-    )
-    if isinstance(poses, PlantedPoses):
-        _add_detours(motion, poses, goals, current, Motion(done, speed / seconds_each, gain / seconds_each**2))
-    return motion
+    detours: dict[bytes, Array] = {}
+
+    def movement(time: Array) -> Motion:
+        time = np.maximum(time, 0.0)
+        current = np.searchsorted(stops, time, side="right") - 1
+        each, travel = np.diff(stops)[current, None], np.diff(goals, axis=0)[current]
+        done, speed, gain = profile((time - np.array(stops)[current])[:, None] / each)
+        motion = Motion(np.array(goals)[current] + done * travel, speed * travel / each, gain * travel / each**2)
+        if planted:
+            _add_detours(motion, planted, goals, current, Motion(done, speed / each, gain / each**2), detours)
+        return motion
+
+    return movement
 
 
 def _add_detours(
-    motion: Motion, poses: PlantedPoses, goals: list[Array], current: NDArray[np.intp], progress: Motion
+    motion: Motion,
+    poses: PlantedPoses,
+    goals: list[Array],
+    current: NDArray[np.intp],
+    progress: Motion,
+    known: dict[bytes, Array],
 ) -> None:
     """Bend straight ways so that the feet stay. Each sample is `progress` of the way from goal number `current`."""
-    known: dict[bytes, Array] = {}
     edges = np.searchsorted(current, np.arange(len(goals)))
     for (origin, goal), (first, last) in zip(pairwise(goals), pairwise(edges), strict=True):
         way, rows = origin.tobytes() + goal.tobytes(), slice(first, last)

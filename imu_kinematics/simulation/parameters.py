@@ -1,4 +1,5 @@
 """The names of the simulated movements and sensors."""
 
-MOVEMENTS = ("squat", "irregular", "sway", "dance")
+ON_THE_SPOT = ("squat", "irregular", "sway", "dance")
+MOVEMENTS = (*ON_THE_SPOT, "walk")
 SENSORS = ("mtx", "mems", "ideal")

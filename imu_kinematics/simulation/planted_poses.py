@@ -12,7 +12,7 @@ from ..data import Array
 from ..errors import InputError
 from ..model.body import Body
 from .linkage import PLAY, Linkage
-from .poses import LEAN, Bounds, travel_unit
+from .poses import LEAN, Bounds, plain_bend, sway_ends, travel_unit
 
 _log = logging.getLogger(__name__)
 
@@ -34,7 +34,8 @@ class PlantedPoses:
     def __init__(self, body: Body) -> None:
         self._linkage, self._joints = Linkage(body), len(body.names)
         chain = self.chain = self._linkage.legs[0]
-        self.unit = np.min([travel_unit(leg) for leg in self._linkage.legs], axis=0)
+        self.unit = np.r_[travel_unit(body), np.ones(len(chain.start) - self._joints)]
+        self._loose = ~np.isin(np.arange(len(self.unit)), np.concatenate([leg.source for leg in self._linkage.legs]))
         self._weight = np.where(np.arange(len(self.unit)) < self._joints, 1.0, _FOOT_TURN) / self.unit
         margin, reach = np.minimum(_MARGIN * self.unit, (chain.upper - chain.lower) / 4), _LARGEST_BEND * self.unit
         self._lower = np.maximum(chain.lower + margin, chain.start - reach)
@@ -47,12 +48,13 @@ class PlantedPoses:
         On point feet it is twice as deep, and level: a lean would leave a quadruped's hind legs nothing to do.
         """
         down, lean = (2 * _DOWN, _LEVEL) if self._on_points else (_DOWN, LEAN)
-        return self._first_reached([down, -down, _SIDEWAYS, _FORWARD], lean)[1]
+        pose = self._first_reached([down, -down, _SIDEWAYS, _FORWARD], lean)[1]
+        return np.where(self._loose, plain_bend(self.chain, self.unit), pose)
 
     def sway(self) -> Array:
         """The trunk to the left and to the right, or else forth and back."""
         shift, pose = self._first_reached([_SIDEWAYS, _FORWARD, _DOWN], _LEVEL)
-        return np.array([pose, self._shifted(-shift, _LEVEL)[1]])
+        return np.where(self._loose, sway_ends(self.chain, self.unit), [pose, self._shifted(-shift, _LEVEL)[1]])
 
     def nearest(self, pose: Array, bounds: Bounds = (-np.inf, np.inf)) -> Array:
         """A pose near `pose` with the feet in place and the trunk about over them, within `bounds` if limits allow."""

@@ -1,18 +1,25 @@
-"""A simulated IMU recording with its ground truth."""
+"""Simulated IMU recordings with their ground truth."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ..data import Array, Recording, Trajectory
 from ..errors import InputError, unknown_name
-from ..geometry import store
+from ..geometry import store, store_matrix
 from ..jit import kernel
 from ..model.body import Body
 from ..model.chain import Chain
-from ..model.kinematics import imu_signals
-from .linkage import Linkage
-from .movements import Motion, move
+from ..model.kinematics import imu_signals, sensor_pose
+from .linkage import on_a_ball
+from .movements import Motion, Movement, move, roam
 from .parameters import MOVEMENTS, SENSORS
+from .rig import SAME, all_moving, chain_between, floating, start_pose_of
 from .sensors import SENSOR_ERRORS
+from .walk import walk
 
 _MOST_SAMPLES = 10_000_000
 
@@ -25,21 +32,61 @@ def simulate(
     rate: float = 100.0,
     sensor: str = "mtx",
     seed: int = 0,
-) -> tuple[Recording, Trajectory]:
-    """What the sensor reads, and the true joints, for `duration` s at `rate` Hz from time 0.
+) -> tuple[Any, Trajectory]:
+    """What the sensors read, and the true joints, estimated and known, for `duration` s at `rate` Hz from time 0.
 
-    The same seed gives the same numbers, and the same movement whichever the sensor.
+    The first is a `Recording`; or with `imus`, a dict with one for each name. The same seed gives the same numbers,
+    and the same movement whichever the sensor.
     """
     _check(movement, duration, rate, sensor, seed)
     time = np.arange(round(duration * rate)) / rate
-    for_motion, for_accel, for_gyro = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(3))
-    motion = move(body, movement, time, for_motion)
-    accel, gyro = np.empty((len(time), 3)), np.empty((len(time), 3))
-    _true_signals(Linkage(body).legs[0], motion, accel, gyro)
-    errors = SENSOR_ERRORS[sensor]
-    recording = Recording(time, errors.accel.measure(accel, rate, for_accel), errors.gyro.measure(gyro, rate, for_gyro))
+    for_motion, *for_errors = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(1 + 2 * len(body.sensors)))
+    delays = [each.delay if body.fused else 0.0 for each in body.sensors]
+    body = all_moving(body)
+    moved, chain_to = _moved(body, movement, time[-1] - min(0.0, *delays), for_motion)
+    seen_late = lru_cache(maxsize=1)(lambda delay: moved(time - delay))
+    errors, recordings = SENSOR_ERRORS[sensor], {}
+    for each, delay, for_accel, for_gyro in zip(body.sensors, delays, for_errors[::2], for_errors[1::2], strict=True):
+        accel, gyro = np.empty((len(time), 3)), np.empty((len(time), 3))
+        _true_signals(chain_to(each.link, each.pose), seen_late(delay), accel, gyro)
+        read = errors.accel.measure(accel, rate, for_accel), errors.gyro.measure(gyro, rate, for_gyro)
+        recordings[each.name] = Recording(time.copy(), *read)
+    motion = seen_late(0.0)
     position, velocity = (np.ascontiguousarray(values[:, : len(body.names)]) for values in motion[:2])
-    return recording, Trajectory(time.copy(), body.names, position, velocity)
+    base = _orientations(chain_to(body.base_link, SAME), motion.position) if body.free else None
+    truth = Trajectory(time, body.names, position, velocity, base_orientation=base)
+    return recordings if body.named else recordings[body.sensors[0].name], truth
+
+
+def _moved(
+    body: Body, movement: str, end: float, random: np.random.Generator
+) -> tuple[Movement, Callable[[str, Array], Chain]]:
+    """The movement of all coordinates; and what gives the chain that they drive, from the world to a pose in a link."""
+    if movement == "walk":
+        first, moved = walk(body, end, random)
+    elif body.free:
+        for_base = np.random.default_rng(random.integers(2**32))
+        first, moved = body.base_link, partial(_together, move(body, movement, end, random), roam(end, for_base))
+    else:
+        first, moved = body.base_link, move(body, movement, end, random)
+
+    def chain_to(link: str, pose: Array) -> Chain:
+        chain = chain_between(body, first, link, pose)
+        if body.free:
+            return floating(chain, start_pose_of(body, first)[:3, 3])
+        return on_a_ball(chain, body.footing.poses[:, :3, 3], 0) if body.contact == "point" else chain
+
+    return moved, chain_to
+
+
+def _together(joints: Movement, base: Movement, time: Array) -> Motion:
+    return Motion(*map(np.hstack, zip(joints(time), base(time), strict=True)))
+
+
+def _orientations(chain: Chain, poses: Array) -> Array:
+    rotations = np.empty((len(poses), 3, 3))
+    _true_rotations(chain, poses, rotations)
+    return np.asarray(Rotation.from_matrix(rotations).as_quat())
 
 
 def _check(movement: str, duration: float, rate: float, sensor: str, seed: int) -> None:
@@ -62,3 +109,9 @@ def _true_signals(chain: Chain, motion: Motion, accel: Array, gyro: Array) -> No
         force, spin = imu_signals(chain, motion.position[i], motion.velocity[i], motion.acceleration[i])
         store(accel[i], 0, force)
         store(gyro[i], 0, spin)
+
+
+@kernel
+def _true_rotations(chain: Chain, poses: Array, rotations: Array) -> None:
+    for i in range(len(poses)):
+        store_matrix(rotations[i], sensor_pose(chain, poses[i])[0])

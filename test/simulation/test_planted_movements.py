@@ -14,7 +14,7 @@ from imu_kinematics.model.body import load_body
 from imu_kinematics.repetitions.counter import find_repetitions
 from imu_kinematics.report.animation import body_animation
 from imu_kinematics.simulation.movements import REST
-from imu_kinematics.simulation.parameters import MOVEMENTS
+from imu_kinematics.simulation.parameters import ON_THE_SPOT
 from imu_kinematics.simulation.simulate import simulate
 
 STRAIGHT = {f"initial_positions.left_{joint}": 0.0 for joint in ("ankle_pitch", "knee", "hip_pitch")}
@@ -56,7 +56,7 @@ def sensor_in_world(body, truth):
     return np.linalg.inv(ground) @ poses[:, 0]
 
 
-@pytest.mark.parametrize("movement", MOVEMENTS)
+@pytest.mark.parametrize("movement", ON_THE_SPOT)
 def test_the_feet_stay_while_the_joints_move_within_their_limits(body, movement):
     truth = simulate(body, movement=movement, duration=20.0, rate=23.0)[1]
     feet = in_root(body, truth, body.planted)

@@ -12,7 +12,7 @@ from imu_kinematics.errors import InputError
 from imu_kinematics.model.body import load_body
 from imu_kinematics.model.kinematics import sensor_pose
 from imu_kinematics.simulation.movements import REST, move
-from imu_kinematics.simulation.parameters import MOVEMENTS, SENSORS
+from imu_kinematics.simulation.parameters import ON_THE_SPOT, SENSORS
 from imu_kinematics.simulation.simulate import simulate
 
 TURNTABLE = """<robot name="turntable"><link name="a"/><link name="b"/><link name="c"/>
@@ -35,18 +35,18 @@ def body(request, hoap3):
     return hoap3 if request.param == "leg" else load_body({"base_link": "a", "imu_link": "c"}, TURNTABLE)
 
 
-@pytest.mark.parametrize("movement", MOVEMENTS)
+@pytest.mark.parametrize("movement", ON_THE_SPOT)
 def test_velocity_and_acceleration_integrate_to_the_movement(body, movement):
     time = np.arange(0, 10, 1e-4)
-    position, velocity, acceleration = move(body, movement, time, np.random.default_rng(0))
+    position, velocity, acceleration = move(body, movement, time[-1], np.random.default_rng(0))(time)
     assert_allclose(body.chain.start + cumulative_trapezoid(velocity, time, axis=0, initial=0), position, atol=1e-6)
     assert_allclose(cumulative_trapezoid(acceleration, time, axis=0, initial=0), velocity, atol=1e-3)
 
 
-@pytest.mark.parametrize("movement", MOVEMENTS)
+@pytest.mark.parametrize("movement", ON_THE_SPOT)
 def test_movements_rest_first_then_move_within_the_limits(body, movement):
     time = np.arange(0, 60, 0.01)
-    position = move(body, movement, time, np.random.default_rng(0)).position
+    position = move(body, movement, time[-1], np.random.default_rng(0))(time).position
     assert (position[time <= REST] == body.chain.start).all()
     assert ((body.chain.lower <= position) & (position <= body.chain.upper)).all()
     assert np.ptp(position, axis=0).max() > 0.2
