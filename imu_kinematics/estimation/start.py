@@ -1,0 +1,130 @@
+"""A run before its first sample: what is known of the sensors, the joints and the ground."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..data import GRAVITY, Array
+from ..model.body import Body
+from ..model.robot import path_pose
+from ..model.tree import Tree, build_tree, moved_frames
+from . import state
+from .constants import Constants
+from .kalman import new_measurements
+from .measurements.encoder import new_encoders
+from .measurements.kinematics import new_frames
+from .measurements.rest import new_rests
+from .prediction import Habits, new_prediction
+from .readout import new_readout
+from .state import POSE, SENSOR, Estimate, Layout, new_estimate, new_layout
+from .step import Run
+from .strapdown import new_strapdowns
+
+_SLIDE = 1.0  # m, the range of a slide without limits
+
+
+class Model(NamedTuple):
+    """A body as the filter sees it. `names` are the estimated joints, then the known ones."""
+
+    body: Body
+    names: tuple[str, ...]
+    tree: Tree
+    base: Array  # (4, 4), the pose of the tree's base at the start
+    limits: Array  # (joints, 2)
+    widest: Array  # the variance of each joint, if it may be anywhere within its limits
+
+
+def new_model(body: Body) -> Model:
+    robot, names = body.robot, (*body.names, *body.known)
+    frames = [(sensor.link, sensor.pose) for sensor in body.sensors] + [(link, np.eye(4)) for link in body.planted]
+    tree = build_tree(robot, body.imu_link if body.planted else body.base_link, names, body.start, frames)
+    base = body.footing.poses[0]
+    if body.planted:
+        base = body.footing.place(body.start)[0] @ path_pose(robot.path(robot.root, body.imu_link), body.start)
+    joints = [robot.joints[name] for name in names]
+    limits = np.array([(min(j.lower, body.start[j.name]), max(j.upper, body.start[j.name])) for j in joints])
+    longest = np.array([_SLIDE if joint.kind == "prismatic" else 2.0 * math.pi for joint in joints])
+    ranges = limits[:, 1] - limits[:, 0]
+    ranges = np.where(
+        [j.kind == "prismatic" for j in joints] & np.isfinite(ranges), ranges, np.minimum(ranges, longest)
+    )
+    return Model(body, names, tree, base, limits, np.maximum(ranges, 1e-3) ** 2 / 12.0)
+
+
+def new_run(model: Model, constants: Constants) -> Run:
+    body, tree = model.body, model.tree
+    sensors, feet = len(body.sensors), len(body.planted)
+    layout = new_layout(sensors, len(body.names), len(body.known), feet, body.contact == "sole", body.free)
+    estimate = new_estimate(layout)
+    _doubt_sensors(layout, constants, estimate)
+    _place_joints(model, layout, constants, estimate)
+    _place_ground(model, layout, constants, estimate)
+    spread = np.minimum(constants.joint_spread**2, model.widest)
+    return Run(
+        layout=layout,
+        constants=constants,
+        tree=tree,
+        estimate=estimate,
+        imus=new_strapdowns(sensors),
+        encoders=new_encoders(layout),
+        rests=new_rests(sensors),
+        habits=Habits(model.limits, model.widest, spread, spread.copy()),
+        frames=new_frames(layout, tree),
+        readout=new_readout(layout),
+        prediction=new_prediction(layout),
+        measurements=new_measurements(12 * sensors + POSE * feet + layout.joints + 3, layout.size),
+        order=np.argsort(moved_frames(tree, layout.joints)[:, :sensors].sum(axis=0), kind="stable"),
+        inflation=np.ones((sensors + feet, 2)),
+        joints=estimate.x[layout.at_joints : layout.at_base].copy(),
+        offset=np.zeros(layout.size),
+        error=np.zeros(layout.size),
+        progress=np.array([-math.inf, -math.inf, -math.inf, 0.0, 0.0, 0.0]),
+    )
+
+
+def _doubt_sensors(layout: Layout, constants: Constants, estimate: Estimate) -> None:
+    spread = np.zeros(SENSOR)
+    for at, values in (
+        (state.GYRO_BIAS, [constants.gyro_bias] * 3),
+        (state.GYRO_GAIN, np.where(np.eye(3), constants.gyro_gain, constants.gyro_skew).ravel()),
+        (state.ACCEL_BIAS, [constants.accel_bias] * 3),
+        (state.ACCEL_GAIN, [constants.accel_gain] * 3 + [constants.accel_skew] * 3),
+        (state.MOUNTING_ANGLE, [constants.mounting_angle] * 3),
+        (state.MOUNTING_PLACE, [constants.mounting_place] * 3),
+        (state.DELAY, [constants.delay]),
+    ):
+        spread[at : at + len(values)] = values
+    _set_variances(estimate, 0, np.tile(spread, layout.sensors) ** 2)
+
+
+def _place_joints(model: Model, layout: Layout, constants: Constants, estimate: Estimate) -> None:
+    """Each joint's mean is near where it starts, wherever that is."""
+    start = np.array([model.body.start[name] for name in model.names])
+    variance = np.where([name in model.body.unplaced for name in model.names], model.widest, constants.start**2)
+    q, mean = (first + np.arange(layout.joints) for first in (layout.at_joints, layout.at_means))
+    estimate.x[q] = estimate.x[mean] = start
+    p = estimate.covariance
+    p[q, q] = p[q, mean] = p[mean, q] = variance
+    p[mean, mean] = variance + np.minimum(constants.joint_spread**2, model.widest) * constants.second_order
+
+
+def _place_ground(model: Model, layout: Layout, constants: Constants, estimate: Estimate) -> None:
+    """The base, the slope, and the feet. Where feet are on the floor follows from the joints, but for the first."""
+    base = 2 * layout.sensors
+    estimate.rotations[base], estimate.x[layout.at_base + 3 : layout.at_base + 6] = (
+        model.base[:3, :3],
+        model.base[:3, 3],
+    )
+    if not layout.free:
+        _set_variances(estimate, layout.at_gravity, np.full(2, (GRAVITY * constants.slope) ** 2))
+    for foot, pose in enumerate(model.body.footing.poses[: layout.feet]):
+        at, anywhere = layout.at_feet + foot * POSE, 1.0 if foot else 0.0
+        estimate.rotations[base + 1 + foot], estimate.x[at + 3 : at + 6] = pose[:3, :3], pose[:3, 3]
+        level, height = constants.slope * anywhere, constants.mounting_place * anywhere
+        _set_variances(estimate, at, np.square([level, level, anywhere, anywhere, anywhere, height]))
+
+
+def _set_variances(estimate: Estimate, first: int, variances: Array) -> None:
+    at = first + np.arange(len(variances))
+    estimate.covariance[at, at] = variances

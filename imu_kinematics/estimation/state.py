@@ -1,0 +1,74 @@
+"""The state: named blocks in one flat array, with the rotations beside it, and the covariance of its error.
+
+The error of a rotation is a rotation vector that multiplies from the left, R = Exp(error) R_estimated. So it is in the
+world's axes for an attitude, and in the body's for a mounting. All other errors add. The world has z up.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..data import Array
+from ..geometry import compose, rotation_exp, vector
+from ..jit import kernel
+from ..model.tree import rotation_of, set_rotation
+
+# A sensor's block. Its reading is corrected as rate = (I + gain) reading + bias, and force likewise.
+ATTITUDE, VELOCITY, POSITION = 0, 3, 6  # at its latest sample
+GYRO_BIAS, GYRO_GAIN = 9, 12  # the gain is a 3 x 3 matrix, by rows
+ACCEL_BIAS, ACCEL_GAIN = 21, 24  # xx, yy, zz, yz, xz, xy: it is symmetric, which defines the sensor's axes
+MOUNTING_ANGLE, MOUNTING_PLACE = 30, 33  # how far it is from the stated mounting
+DELAY = 36  # beyond the stated one
+SENSOR = 37
+NAVIGATION = 9  # the items that the samples move
+INERTIAL = 30  # those that the movement depends on
+POSE = 6  # the block of the base or a foot: attitude, then position
+
+
+class Layout(NamedTuple):
+    """How many there are of each thing, and where the blocks begin that follow the sensors'."""
+
+    sensors: int
+    joints: int  # the estimated ones, then the known ones
+    estimated: int
+    feet: int
+    soles: bool  # whether the feet keep their attitudes too
+    free: bool  # whether nothing holds the base to the ground
+    at_joints: int
+    at_base: int
+    at_means: int  # the position about which each joint moves
+    at_gravity: int  # what gravity has beyond (0, 0, -g), if the ground is not level
+    at_feet: int
+    size: int
+
+
+class Estimate(NamedTuple):
+    x: Array  # (size,); where an error turns a rotation, the sum of the corrections so far
+    rotations: Array  # (2 sensors + 1 + feet, 3, 3): attitudes, mountings, the base, the feet
+    turned_by: NDArray[np.int64]  # where each rotation's error begins
+    covariance: Array  # (size, size)
+
+
+def new_layout(sensors: int, estimated: int, known: int, feet: int, soles: bool, free: bool) -> Layout:
+    joints = estimated + known
+    starts = np.cumsum([sensors * SENSOR, joints, POSE, joints, 3, feet * POSE]).tolist()
+    return Layout(sensors, joints, estimated, feet, soles, free, *starts)
+
+
+def new_estimate(layout: Layout) -> Estimate:
+    """All zero, and with no rotation."""
+    sensors, feet = SENSOR * np.arange(layout.sensors), layout.at_feet + POSE * np.arange(layout.feet)
+    turned_by = np.concatenate([sensors + ATTITUDE, sensors + MOUNTING_ANGLE, [layout.at_base], feet])
+    rotations = np.tile(np.eye(3), (len(turned_by), 1, 1))
+    return Estimate(np.zeros(layout.size), rotations, turned_by, np.zeros((layout.size, layout.size)))
+
+
+@kernel
+def correct(estimate: Estimate, error: Array) -> None:
+    """Add an error to the state."""
+    for i in range(len(error)):
+        estimate.x[i] += error[i]
+    for k in range(len(estimate.turned_by)):
+        turn = rotation_exp(vector(error, estimate.turned_by[k]))
+        set_rotation(estimate.rotations, k, compose(turn, rotation_of(estimate.rotations, k)))
