@@ -16,7 +16,7 @@ def _squats(body: Any) -> Any:
     return simulate(body, duration=_SQUATS)[0]
 
 
-def _filter(**settings: str) -> None:
+def _filter(**settings: Any) -> None:
     from ..joints.estimator import Estimator
 
     Estimator(settings).compile()
@@ -53,6 +53,7 @@ def _kinetics() -> None:
 
 _PARTS: dict[str, Callable[[], None]] = {
     "joints": _filter,
+    "sensors": partial(_filter, imus={"torso": {"link": "imu_link"}}),
     "people": partial(_filter, model="human_squat"),
     "wflc": partial(_papers_method, "wflc"),
     "fourier": partial(_papers_method, "fourier"),

@@ -3,26 +3,30 @@
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data import Array, Recording, State, Trajectory
-from ..errors import InputError
+from ..errors import InputError, unknown_name
 from ..limits import check_limit
 from ..model.body import Body, load_body
 from ..model.kinematics import imu_signals
 from ..model.published import stand_in_body, started
 from ..parameters.config_file import read_config
 from ..parameters.settings import flatten
+from ..model.sensors import ONLY_SENSOR
 from ..signal.stream import Stream, one_sample
-from .method import LateMethod, method_class
+from .method import LateMethod, method_class, require_one_sensor, stamped
 from .parameters import ESTIMATOR_PARAMETERS, estimator_settings
+
+if TYPE_CHECKING:
+    from .fusion import Fusion
 
 
 class Estimator(Stream):
-    """Estimates the joints of a chain from one IMU.
+    """Estimates a body's joints from one IMU or several, and from the encoders of `known_joints`.
 
     Args:
         settings: Parameters by name, dotted or nested.
@@ -58,36 +62,64 @@ class Estimator(Stream):
     @property
     def lost(self) -> bool:
         """Whether the method has lost track of the body at the last sample."""
-        return getattr(self._method, "lost", False)
+        return getattr(self._fusion.filter if self._fusion else self._method, "lost", False)
+
+    @property
+    def counts(self) -> dict[str, Any]:
+        """How many samples were accepted, and left out for each reason. With `imus`, such counts by sensor."""
+        return self._fusion.by_sensor(self._fusion.merger.counts) if self._fusion else super().counts
 
     @property
     def figures(self) -> dict[str, Any]:
-        """Those of the stream, and `lost`."""
-        return super().figures | {"lost": self.lost}
+        """Those of the stream, or with `imus` of each sensor by its name; and `lost`."""
+        figures = self._fusion.by_sensor(self._fusion.merger.figures) if self._fusion else super().figures
+        return figures | {"lost": self.lost}
 
     @property
     def warnings(self) -> list[str]:
         """What is wrong with the samples since the last reset."""
+        if self._fusion:
+            return self._fusion.merger.warnings + self._fusion.filter.warnings
         return super().warnings + self._method.warnings
+
+    @property
+    def notes(self) -> list[str]:
+        """What may be wrong, though the samples cannot tell."""
+        return self._fusion.merger.notes if self._fusion else super().notes
 
     def reset(self, start: Mapping[str, float] | None = None) -> None:
         """Forget all samples: the next one is taken in the start pose.
 
         Args:
-            start: A new start pose, by joint name, which replaces `body`. It needs every estimated joint, and names
-                that the model lacks are passed over. With `start_pose: encoders`, no sample is taken before one.
+            start: A new start pose, by joint name, which replaces `body`. A joint that it lacks is taken from
+                `initial_positions`, and names that the model lacks are passed over. With `start_pose: encoders`, no
+                sample is taken before one.
         """
         if start is not None:
             self._take(load_body(started(self.settings, self.body, start), self._description))
             self._awaits_start = False
-        self._method.reset()
+        (self._fusion or self._method).reset()
         self._stamps = np.empty(0)
-        super().reset()
+        self._start_screening()
+
+    def compile(self) -> None:
+        """Compile or load all kernels now, so that no later sample waits for that. Resets the estimator."""
+        (self._fusion or super()).compile()
+        self.reset()
 
     def _take(self, body: Body) -> None:
         check_limit("joints to estimate", len(body.names), "The chain")
-        self._method, self.body = method_class(self.settings)(body, self.settings), body
-        self._late = self._method if isinstance(self._method, LateMethod) else None
+        self._fusion: Fusion | None = None
+        self._late: LateMethod | None = None
+        if body.fused and self.settings["method"] == "filter":
+            from . import fusion
+
+            self._fusion = fusion.Fusion(body, self.settings)
+        else:
+            require_one_sensor(body, self.settings["method"])
+            self._method = method_class(self.settings)(body, self.settings)
+            self._late = self._method if isinstance(self._method, LateMethod) else None
+        self.body = body
 
     def _restart(self) -> None:
         self._finished += self._owed()
@@ -100,41 +132,64 @@ class Estimator(Stream):
         self.run(recording, smooth=True)
         self._awaits_start = awaited
 
-    def update(self, t: float, accel: ArrayLike, gyro: ArrayLike) -> State | None:
-        """Take in one sample: its stamp (s), specific force (m/s^2) and angular velocity (rad/s).
+    def update(self, t: float, accel: ArrayLike, gyro: ArrayLike, imu: str | None = None) -> State | None:
+        """Take in one sample: its stamp (s), specific force (m/s^2), angular velocity (rad/s) and sensor's name.
 
         Returns:
-            The joints at `t`, or None if the sample was left out (see `counts`). A `late` method gives the last of
-            the states that `feed` would, which is older than `t`, or None if there are none.
+            The joints at `t`, or None if the sample was left out (see `counts`). With a `late` method, `imus` or
+            `known_joints`: the last of the states that `feed` would give, or None if there are none.
         """
-        states = self.feed(t, accel, gyro)
+        states = self.feed(t, accel, gyro, imu)
         return states[-1] if states else None
 
-    def feed(self, t: float, accel: ArrayLike, gyro: ArrayLike) -> list[State]:
-        """Like `update`, but returns every state that the sample completes: for a `late` method, none or many."""
-        return _states(self._estimate(one_sample(t, accel, gyro), smooth=False))
+    def feed(self, t: float, accel: ArrayLike, gyro: ArrayLike, imu: str | None = None) -> list[State]:
+        """Like `update`, but returns every state that the sample completes, which may be none or many."""
+        self._require_start()
+        sample = one_sample(t, accel, gyro)
+        if self._fusion:
+            return _states(self._fusion.feed(imu, sample))
+        if imu not in (None, ONLY_SENSOR):
+            raise unknown_name("sensor", str(imu), [ONLY_SENSOR])
+        return _states(self._estimate(sample, smooth=False))
+
+    def feed_encoders(self, t: float, positions: Mapping[str, float]) -> list[State]:
+        """Take in any of the `known_joints` by name, and pass over other names. Returns the states now complete."""
+        self._require_start()
+        return _states(self._fusion.feed_encoders(t, positions)) if self._fusion else []
 
     def flush(self) -> list[State]:
-        """At the end of a stream: the states that a `late` method still owes."""
-        return _states(self._owed())
+        """At the end of a stream: the states that still wait for later samples."""
+        return _states(self._fusion.flush() if self._fusion else self._owed())
 
-    def run(self, recording: Recording, *, smooth: bool = False) -> Trajectory:
+    def run(
+        self,
+        recording: Recording | Mapping[str, Recording],
+        *,
+        smooth: bool = False,
+        encoders: Trajectory | None = None,
+    ) -> Trajectory:
         """Reset, and estimate a whole recording: a row for each sample that is not left out.
 
-        Without `smooth`, each row is what `feed` gives. With it, later samples improve earlier rows.
+        Args:
+            recording: With `imus`, one for each sensor by its name. The fastest that is not silent gives the rows.
+            smooth: Without it, each row is what `feed` gives. With it, later samples improve earlier rows.
+            encoders: The positions of `known_joints`, on the sensors' clock.
         """
         self.reset()
-        pieces = self._required(self._estimate(recording, smooth) + self._owed())
-        if len(pieces) == 1:
-            return pieces[0]
-        time, *joints = (
-            np.concatenate([getattr(p, a) for p in pieces]) for a in ("time", "position", "velocity", "stddev")
-        )
-        return Trajectory(time, self.names, *joints)
+        self._require_start()
+        if self._fusion:
+            return _joined(self._fusion.run(recording, encoders, smooth))
+        if isinstance(recording, Mapping):
+            if list(recording) != [ONLY_SENSOR]:
+                raise InputError("Recordings by name need `imus` in the settings. With imu_link, give one Recording.")
+            recording = recording[ONLY_SENSOR]
+        return _joined(self._required(self._estimate(recording, smooth) + self._owed()))
 
-    def _estimate(self, samples: Recording, smooth: bool) -> list[Trajectory]:
+    def _require_start(self) -> None:
         if self._awaits_start:
             raise InputError("start_pose is encoders: give their positions by name to reset(), before any sample.")
+
+    def _estimate(self, samples: Recording, smooth: bool) -> list[Trajectory]:
         for stretch, stamps in self._stretches(samples):
             self._stamps = np.concatenate([self._stamps, stamps]) if len(self._stamps) else stamps
             rows = self._method.smooth(stretch) if smooth else self._method.process(stretch)
@@ -148,10 +203,15 @@ class Estimator(Stream):
     def _stamped(self, rows: Trajectory) -> Trajectory:
         """The method's next rows, at their samples' stamps in place of the times that it was given."""
         stamps, self._stamps = self._stamps[: len(rows)], self._stamps[len(rows) :]
-        position, delay = rows.position, self.settings["imu_delay"]
-        if delay and rows.velocity is not None:
-            position = np.clip(position + delay * rows.velocity, self.body.chain.lower, self.body.chain.upper)
-        return Trajectory(stamps, rows.names, position, rows.velocity, rows.stddev)
+        return stamped(rows, stamps, self.settings["imu_delay"] or None, self.body.chain)
+
+
+def _joined(pieces: list[Trajectory]) -> Trajectory:
+    if len(pieces) == 1:
+        return pieces[0]
+    fields = [name for name, values in vars(pieces[0]).items() if isinstance(values, np.ndarray)]
+    joined = {name: np.concatenate([getattr(piece, name) for piece in pieces]) for name in fields}
+    return Trajectory(names=pieces[0].names, **joined)
 
 
 def _states(pieces: list[Trajectory]) -> list[State]:
@@ -159,5 +219,6 @@ def _states(pieces: list[Trajectory]) -> list[State]:
     for piece in pieces:
         assert piece.velocity is not None and piece.stddev is not None
         for k, t in enumerate(piece.time.tolist()):
-            states.append(State(t, piece.names, piece.position[k], piece.velocity[k], piece.stddev[k]))
+            base = None if piece.base_orientation is None else piece.base_orientation[k]
+            states.append(State(t, piece.names, piece.position[k], piece.velocity[k], piece.stddev[k], base))
     return states

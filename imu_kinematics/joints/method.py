@@ -4,8 +4,12 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import Any, Protocol, runtime_checkable
 
-from ..data import Recording, Trajectory
+import numpy as np
+
+from ..data import Array, Recording, Trajectory
+from ..errors import InputError
 from ..model.body import Body
+from ..model.chain import Chain
 from ..parameters.knob import Knob
 from .parameters import METHODS
 
@@ -40,6 +44,23 @@ class LateMethod(Protocol):
 
     def flush(self) -> Trajectory:
         """The rows of all samples that are held back, from what is known now."""
+
+
+def require_one_sensor(body: Body, method: str) -> None:
+    """Refuse `imus` and `known_joints` for a method from the papers."""
+    if body.fused:
+        raise InputError(
+            f"The method `{method}` follows one sensor on one chain, and reads no encoder, so it cannot serve `imus` or "
+            "`known_joints`. Set method to `filter`, or describe one sensor with imu_link and leave those two out."
+        )
+
+
+def stamped(rows: Trajectory, stamps: Array, delay: Array | float | None, chain: Chain) -> Trajectory:
+    """The rows at their samples' stamps, to which the joints are carried forward over the sensor's delay."""
+    position = rows.position
+    if delay is not None and rows.velocity is not None:
+        position = np.clip(position + delay * rows.velocity, chain.lower, chain.upper)
+    return Trajectory(stamps, rows.names, position, rows.velocity, rows.stddev, rows.base_orientation)
 
 
 def method_class(settings: Mapping[str, Any]) -> type[JointMethod]:

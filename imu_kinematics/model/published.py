@@ -17,6 +17,7 @@ from .presets import PRESETS
 from .resources import model_path
 from .robot import Robot
 from .rotations import pose_matrix
+from .sensors import sensor_names
 from .urdf import parse_robot
 
 
@@ -47,23 +48,26 @@ def pose_settings(robot: Robot, positions: Mapping[str, float]) -> Settings:
 
 
 def stand_in_body(settings: Mapping[str, Any], description: str | None = None) -> Body:
-    """The body before its start pose is known: joints that the settings leave open are as near to 0 as they can be."""
-    robot = own_robot(settings, description)
+    """The body before its start pose is known: joints that the settings leave open are as near to 0 as they can be.
+
+    With `imus` or `known_joints` they stay open, since such a body needs no start pose.
+    """
+    robot = None if sensor_names(settings) or settings.get("known_joints") else own_robot(settings, description)
     nearest = {name: min(max(0.0, joint.lower), joint.upper) for name, joint in robot.joints.items()} if robot else {}
     return load_body({**(pose_settings(robot, nearest) if robot else {}), **settings}, description)
 
 
-def missing_joints(body: Body, positions: Mapping[str, float]) -> list[str]:
-    """The estimated joints without a finite position."""
-    return [name for name in body.names if not math.isfinite(positions.get(name, math.nan))]
+def needed_joints(settings: Mapping[str, Any], body: Body) -> list[str]:
+    """The estimated joints whose start only the encoders can give: neither the settings nor the samples do."""
+    return [] if body.fused else [name for name in body.names if settings.get(f"initial_positions.{name}") is None]
 
 
 def started(settings: Settings, body: Body, positions: Mapping[str, float]) -> Settings:
-    """The settings with a start pose that has every estimated joint. Held joints that it lacks stay as they are."""
-    if missing := missing_joints(body, positions):
+    """The settings with a start pose. Joints that it lacks stay as `initial_positions` has them."""
+    if missing := [name for name in needed_joints(settings, body) if not math.isfinite(positions.get(name, math.nan))]:
         raise InputError(
             f"The start pose has no position of {', '.join(missing)}. It has: {', '.join(positions) or '(none)'}. "
-            "Leave those out of `joints`, or set start_pose to config and give initial_positions."
+            "Give those in initial_positions, or leave them out of `joints`."
         )
     return settings | pose_settings(body.robot, positions)
 

@@ -8,8 +8,9 @@ from .screening import JUMP, VERDICTS, Screen
 from .survey import FIRST_ACCEL, FIRST_SAMPLES, REST_GYRO
 
 _SLOWEST = 19.0  # Hz
+RESTARTED = "The clock started again {} time(s); each time the estimate restarted."
 _COUNTED = {
-    "restarts": "The clock started again {} time(s); each time the estimate restarted.",
+    "restarts": RESTARTED,
     "non_finite": "Left out {} sample(s) with a value that is not finite.",
     "oversized": "Left out {} sample(s) with a value beyond the range of any sensor.",
     "all_zero": "Left out {} sample(s) in which all six values are zero.",
