@@ -1,4 +1,4 @@
-"""Joint angles of a robot or a person from one IMU.
+"""Joint angles of a robot or a person from one IMU or several.
 
 The names in `__all__` are the public interface; every submodule is private and may change.
 They are imported on first use, so that the command line starts without loading numpy or numba.
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .data import Recording, State, Trajectory
     from .errors import InputError
-    from .io.recording import read_recording
+    from .io.recording import read_recording, read_recordings
     from .joints.estimator import Estimator
     from .kinetics.estimator import Kinetics, KineticsEstimator
     from .lift.estimator import LiftEstimator
@@ -37,6 +37,7 @@ __all__ = [
     "compare",
     "find_repetitions",
     "read_recording",
+    "read_recordings",
 ]
 
 _MODULES = {
@@ -55,6 +56,7 @@ _MODULES = {
     "compare": ".scores.measures",
     "find_repetitions": ".repetitions.counter",
     "read_recording": ".io.recording",
+    "read_recordings": ".io.recording",
 }
 
 

@@ -29,6 +29,7 @@ class Job(NamedTuple):
     topic: str | None = None
     columns: tuple[tuple[str, str], ...] = ()
     lift: bool = False
+    encoders: Path | None = None
 
     def settings(self) -> Settings:
         declared, node = (LIFT_PARAMETERS, "lift_node") if self.lift else (ESTIMATOR_PARAMETERS, "estimator_node")
@@ -37,14 +38,17 @@ class Job(NamedTuple):
     def fingerprint(self) -> str:
         """Changes with the settings, the program's version, or the size or date of an input."""
         settings = self.settings()
-        paths = [path for path in (self.source, self.reference, Path(settings.get("model") or "\n")) if path]
-        files = [
-            file for path in paths for file in (sorted(path.iterdir()) if path.is_dir() else [path]) if file.exists()
-        ]
+        paths = self.source, self.reference, self.encoders, Path(settings.get("model") or "\n")
+        files = [file for path in paths if path for file in _files(path) if file.exists()]
         marks = [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
         options = self.smooth, tuple(self.reading) if self.reference else (), self.topic, self.columns, self.lift
         basis = __version__, sorted(settings.items()), options, marks
         return hashlib.sha256(repr(basis).encode()).hexdigest()
+
+
+def _files(path: Path) -> list[Path]:
+    """A sensor in a folder may be a folder itself."""
+    return sorted([*path.glob("*"), *path.glob("*/*")]) if path.is_dir() else [path]
 
 
 def finished_row(job: Job) -> dict[str, Any] | None:

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..data import Array, Recording
+from ..data import Array
 from ..io.recording import read_recording
-from ..io.robot_state import completed
+from ..io.robot_state import read_inputs
 from ..io.trajectory import write_trajectory
 from ..joints.estimator import Estimator
 from ..joints.parameters import estimator_settings
 from ..lift.parameters import LIFT_PARAMETERS
-from ..parameters.settings import Settings, resolve
+from ..parameters.settings import resolve
 from ..repetitions.counter import find_repetitions
 from ..scores.measures import compare
 
@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 
 def joints(job: "Job", warnings: list[str]) -> dict[str, float]:
     settings = estimator_settings(job.settings())
-    recording = _read(job, settings)
-    estimator = Estimator(completed(settings, job.source, job.topic, recording))
-    estimate = estimator.run(recording, smooth=job.smooth)
+    settings, recording, encoders = read_inputs(settings, job.source, job.topic, dict(job.columns), job.encoders)
+    estimator = Estimator(settings)
+    estimate = estimator.run(recording, smooth=job.smooth, encoders=encoders)
     found = find_repetitions(estimate, estimator.body, hindsight=job.smooth)
     warnings += estimator.warnings + found.warnings
     write_trajectory(job.folder / f"{job.name}.csv", estimate)
@@ -42,17 +42,14 @@ def lifts(job: "Job", warnings: list[str]) -> dict[str, float]:
     from ..lift.estimator import LiftEstimator
 
     settings = resolve(LIFT_PARAMETERS, job.settings())
-    recording, estimator = _read(job, settings), LiftEstimator(settings)
+    recording = read_recording(job.source, topic=job.topic, columns=dict(job.columns), rate=settings["rate"])
+    estimator = LiftEstimator(settings)
     result = estimator.run(recording)
     warnings += estimator.warnings
     write_motion(job.folder / f"{job.name}.csv", estimator, result)
     write_lifts(job.folder / f"{job.name}.reps.csv", estimator, result)
     write_sets(job.folder / f"{job.name}.sets.csv", result)
     return _extent(result.motion.time) | summary(result.sets)
-
-
-def _read(job: "Job", settings: Settings) -> Recording:
-    return read_recording(job.source, topic=job.topic, columns=dict(job.columns), rate=settings["rate"])
 
 
 def _extent(time: Array) -> dict[str, float]:

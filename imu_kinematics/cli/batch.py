@@ -49,8 +49,9 @@ def command(
 ) -> None:
     """Estimate many recordings on all cores, into one summary table.
 
-    FOLDER holds recordings, or a folder per trial with imu.csv and perhaps reference.csv and config.yaml. MANIFEST is a
-    CSV file with the column input, and perhaps reference, config and name. A second run skips what is finished.
+    FOLDER holds recordings, or a folder per trial with imu.csv or a folder imus, and perhaps reference.csv,
+    encoders.csv and config.yaml. MANIFEST is a CSV file with the column input, and perhaps reference, encoders, config
+    and name. A second run skips what is finished.
     """
     from ..batch.job import Job, finished_row
     from ..io.csv_table import write_rows
@@ -64,7 +65,7 @@ def command(
     named = tuple(parse_assignments(columns.split(",") if columns else ()).items())
     shared = overrides, smooth, output.resolve(), reading, topic, named, lift
     entries, config = _entries(recordings, output, lift), config and config.absolute()
-    jobs = [Job(entry.name, entry.source, entry.reference, entry.config or config, *shared) for entry in entries]
+    jobs = [Job(entry.name, entry.source, entry.reference, entry.config or config, *shared, entry.encoders) for entry in entries]
     output.mkdir(parents=True, exist_ok=True)
     rows = {job.name: row for job in jobs if (row := finished_row(job))}
     skipped, waiting = len(rows), [job for job in jobs if job.name not in rows]
@@ -83,7 +84,7 @@ def _entries(recordings: Path, output: Path, lift: bool) -> "list[Entry]":
     from ..io.manifest import find_entries
 
     entries = [entry for entry in find_entries(recordings) if entry.source.resolve() != output.resolve()]
-    inputs = [path.resolve() for entry in entries for path in (entry.source, entry.reference, recordings) if path]
+    inputs = [path.resolve() for entry in entries for path in (entry.source, entry.reference, entry.encoders, recordings) if path]
     if any(path.parent == output.resolve() for path in inputs):
         raise InputError(f"The folder {output} holds inputs, which results could replace. Choose another output.")
     names = {entry.name.lower() for entry in entries}

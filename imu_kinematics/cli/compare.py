@@ -88,11 +88,11 @@ def command(
 def _model(config: Path) -> "tuple[Body | None, set[str]]":
     """The body, unless the config leaves its sensor or its start pose to a bag; and the prismatic joints."""
     from ..model.body import load_body
-    from ..model.published import needs_sensor_frame, own_robot
+    from ..model.published import any_robot, needs_sensor_frame, own_robot
 
     settings = load_settings(config)
-    if (needs_sensor_frame(settings) or settings["start_pose"] == "encoders") and (robot := own_robot(settings)):
-        return None, robot.prismatic
+    if needs_sensor_frame(settings) or (settings["start_pose"] == "encoders" and own_robot(settings)):
+        return None, any_robot(settings).prismatic
     body = load_body(settings)
     return body, body.robot.prismatic
 

@@ -11,6 +11,7 @@ from .options import (
     check_data_output,
     check_report,
     check_reps_output,
+    encoders_option,
     input_options,
     output_option,
     report_option,
@@ -23,6 +24,7 @@ from .options import (
 
 @click.command("estimate")
 @input_options
+@encoders_option
 @click.option("--smooth", is_flag=True, help="Use later samples too. Without it, only the past is used.")
 @click.option(
     "--opensim",
@@ -33,42 +35,41 @@ from .options import (
 @report_option
 @output_option
 def command(
-    given: Input, smooth: bool, opensim: str | None, reps: Path | None, report: Path | None, output: Path
+    given: Input, encoder_file: Path | None, smooth: bool, opensim: str | None, reps: Path | None, report: Path | None, output: Path
 ) -> None:
-    """Estimate joint angles from an IMU recording.
+    """Estimate joint angles from a recording of one IMU or several.
 
     INPUT is a bag, a table such as a CSV file with the columns t,ax,ay,az,gx,gy,gz, or a folder with a table per
-    sensor. OUT may also be an OpenSim .mot file.
+    sensor, which with `imus` bears its name. OUT may also be an OpenSim .mot file.
     """
+    files = *given.files, encoder_file
     if output.suffix.lower() == ".mot":
-        check_output(output, given.files)
+        check_output(output, files)
     elif opensim:
         raise InputError(f"--opensim is for a .mot file, but the output is {output}.")
     else:
-        check_data_output(output, *given.files)
-    check_reps_output(reps, output, *given.files)
-    check_report(report, *given.files)
+        check_data_output(output, *files)
+    check_reps_output(reps, output, *files)
+    check_report(report, *files)
     settings = given.joint_settings()
 
     from ..io.csv_table import write_rows
-    from ..io.robot_state import completed
     from ..io.trajectory import write_trajectory
     from ..joints.estimator import Estimator
     from ..repetitions.counter import find_repetitions
 
-    recording = given.recording(settings)
-    settings = completed(settings, given.source, given.topic, recording)
+    settings, recording, encoders = given.inputs(settings, encoder_file)
     estimator = Estimator(settings)
     if opensim:
         from ..io.opensim import check_person, write_stock_motion
 
         check_person(estimator.body)
-    trajectory = estimator.run(recording, smooth=smooth)
+    trajectory = estimator.run(recording, smooth=smooth, encoders=encoders)
     tell_findings(estimator)
     if opensim:
         write_stock_motion(output, trajectory, estimator.body, opensim)
     else:
-        write_trajectory(output, trajectory, estimator.body)
+        write_trajectory(output, trajectory, estimator.body, encoders)
     if reps or estimator.body.subject:
         found = find_repetitions(trajectory, estimator.body, hindsight=smooth)
         warn(found.warnings)
@@ -81,4 +82,4 @@ def command(
     if report:
         from ..report.results import joint_contents
 
-        write_report(report, given.source, joint_contents(estimator.body, trajectory, smooth), settings)
+        write_report(report, given.source, joint_contents(estimator.body, trajectory, smooth, encoders), settings)

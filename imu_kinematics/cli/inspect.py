@@ -16,17 +16,32 @@ from .options import Input, input_options
 def command(given: Input, as_json: bool) -> None:
     """Show what a recording holds, what is wrong with it, and what to set.
 
-    Figures are in SI units. Of the settings, only accel_unit, accel_sign, gyro_unit and rate matter here.
+    Figures are in SI units. Of the settings, only accel_unit, accel_sign, gyro_unit and rate matter here; and `imus`,
+    with which each sensor is shown.
     """
-    from ..io.inspection import inspection
+    from ..io.inspection import inspection, sensors_inspection
+    from ..io.sensors import read_sensors
+    from ..model.sensors import sensor_names
 
-    settings = given.joint_settings() if given.config else given.settings(STREAM_PARAMETERS, "estimator_node")
+    has_more = given.config or any(assignment.startswith("imus.") for assignment in given.assignments)
+    settings = given.joint_settings() if has_more else given.settings(STREAM_PARAMETERS, "estimator_node")
     with collected_warnings(quiet=True) as warnings:
-        source = given.read(settings)
-    found = inspection(source, settings, warnings)
+        named = sensor_names(settings)
+        read = read_sensors(given.source, settings, given.topic, given.column_map) if named else given.read(settings)
+    found = sensors_inspection(read, settings, warnings) if isinstance(read, dict) else inspection(read, settings, warnings)
     if as_json:
         click.echo(json.dumps({"format_version": 1, **found}, indent=2))
-        return
+    elif named:
+        for name, own in found["imus"].items():
+            click.echo(f"{'sensor':16}{name}")
+            _show(own)
+            click.echo()
+        click.echo("\n".join(f"Warning: {each}" for each in found["warnings"]) or "The sensors' clocks fit together.")
+    else:
+        _show(found)
+
+
+def _show(found: dict[str, Any]) -> None:
     for name, value in found.items():
         if name not in ("warnings", "notes"):
             click.echo(f"{name:16}{_shown(value)}")

@@ -9,6 +9,7 @@ from .options import (
     check_report,
     check_table_output,
     csv_output_option,
+    encoders_option,
     input_options,
     report_option,
     warn,
@@ -18,29 +19,28 @@ from .options import (
 
 @click.command("kinetics")
 @input_options
+@encoders_option
 @report_option
 @csv_output_option
-def command(given: Input, report: Path | None, output: Path) -> None:
+def command(given: Input, encoder_file: Path | None, report: Path | None, output: Path) -> None:
     """Estimate joint torques, the ground's reaction and the centre of pressure.
 
     They come from the smoothed estimate of any joint method, or with --method optimal_control from the squat of least
     effort that fits the recording.
     """
-    check_table_output(output, *given.files)
+    check_table_output(output, *given.files, encoder_file)
     optimal = given.method == "optimal_control"
-    check_report(report, *given.files)
+    check_report(report, *given.files, encoder_file)
     settings = (given._replace(method=None) if optimal else given).joint_settings()
 
     import numpy as np
 
     from ..io.csv_table import write_table
-    from ..io.robot_state import completed
     from ..kinetics.estimator import KineticsEstimator
 
-    recording = given.recording(settings)
-    settings = completed(settings, given.source, given.topic, recording)
+    settings, recording, encoders = given.inputs(settings, encoder_file)
     estimator = KineticsEstimator(settings | {"method": given.method} if optimal else settings)
-    kinetics = estimator.run(recording)
+    kinetics = estimator.run(recording, encoders=encoders)
     warn(estimator.warnings)
     columns = kinetics.columns()
     write_table(output, kinetics.time, list(columns), np.column_stack(list(columns.values())))

@@ -18,6 +18,7 @@ from ..parameters.settings import Settings, parse_assignments, resolve
 if TYPE_CHECKING:
     from ..data import Recording
     from ..io.channels import Source
+    from ..io.robot_state import Inputs
     from ..report.results import Contents
     from ..signal.stream import Stream
 
@@ -38,6 +39,9 @@ output_option = click.option(
     help="A .csv, .mcap or .db3 file, or a new bag folder (no suffix).",
 )
 csv_output_option = click.option("-o", "--output", type=PATH, required=True, metavar="OUT.csv", help="The table.")
+encoders_option = click.option(
+    "--encoders", "encoder_file", type=PATH, metavar="FILE", help="A table or bag of joint states, if INPUT has none."
+)
 reps_option = click.option("--reps", metavar="FILE.csv", type=PATH, help="Also write a row per repetition.")
 report_option = click.option("--report", metavar="FILE.html", type=PATH, help="Also write a page to look at.")
 
@@ -56,6 +60,10 @@ class Input(NamedTuple):
     def files(self) -> tuple[Path, Path | None]:
         return self.source, self.config
 
+    @property
+    def column_map(self) -> dict[str, str]:
+        return parse_assignments(self.columns.split(",")) if self.columns else {}
+
     def settings(self, declared: Sequence[Parameter], node: str) -> Settings:
         return resolve(declared, _given(declared, node, self.config, self._all_assignments()))
 
@@ -68,8 +76,13 @@ class Input(NamedTuple):
     def read(self, settings: Settings) -> "Source":
         from ..io.recording import read_source
 
-        columns = parse_assignments(self.columns.split(",")) if self.columns else {}
-        return read_source(self.source, self.topic, columns, settings["rate"])
+        return read_source(self.source, self.topic, self.column_map, settings["rate"])
+
+    def inputs(self, settings: Settings, encoders: Path | None) -> "Inputs":
+        """For a joint estimator, which may have several sensors and encoders."""
+        from ..io.robot_state import read_inputs
+
+        return read_inputs(settings, self.source, self.topic, self.column_map, encoders)
 
     def _all_assignments(self) -> list[str]:
         return [*self.assignments, *([f"method={self.method}"] if self.method else [])]

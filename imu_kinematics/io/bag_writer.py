@@ -12,6 +12,7 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 
 from ..data import Array, Recording, Trajectory
 from ..errors import InputError
+from ..joints.known import with_known
 from . import bag_messages as messages
 from . import topics
 from .output import whole
@@ -49,9 +50,9 @@ def write_recording_bag(
     _write(path, streams if reference is None else [*streams, _joint_states(topics.REFERENCE, reference)])
 
 
-def write_estimate_bag(path: Path, trajectory: Trajectory, body: "Body | None") -> None:
+def write_estimate_bag(path: Path, trajectory: Trajectory, body: "Body | None", encoders: Trajectory | None = None) -> None:
     """Write the joint states and their standard deviations; with a `body`, its description and TF too."""
-    streams = [] if body is None else [_robot(trajectory, body)]
+    streams = [] if body is None else [_robot(with_known(trajectory, body.known, encoders), body)]
     streams.append(_joint_states(topics.ESTIMATE, trajectory))
     if trajectory.stddev is not None:
         streams.append(_joint_states(topics.STDDEV, Trajectory(trajectory.time, trajectory.names, trajectory.stddev)))
@@ -78,15 +79,17 @@ def _joint_states(topic: str, trajectory: Trajectory) -> _Stream:
 
 
 def _robot(trajectory: Trajectory, body: "Body") -> _Stream:
-    """The description and the fixed transforms once, then the moving ones at a limited rate."""
-    last_tick = None
+    """The description and the fixed transforms once, then the moving ones at a limited rate. Known joints come last."""
+    last_tick, count, bases = None, len(body.names), trajectory.base_orientation
     for row, when in enumerate(_record_times(trajectory.time)):
         t, tick = trajectory.time[row], when // _TF_PERIOD
         if last_tick is None:
             yield when, topics.DESCRIPTION, messages.string(body.description)
             yield when, "tf_static", messages.tf(t, body.static_transforms())
         if tick != last_tick:
-            yield when, "tf", messages.tf(t, body.transforms(trajectory.position[row].copy()))
+            q, base = trajectory.position[row], None if bases is None else bases[row]
+            known = dict(zip(trajectory.names[count:], q[count:], strict=True))
+            yield when, "tf", messages.tf(t, body.transforms(q[:count].copy(), known, base))
         last_tick = tick
 
 

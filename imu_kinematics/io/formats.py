@@ -8,6 +8,7 @@ from ..errors import InputError
 STORAGE_SUFFIXES = (".mcap", ".db3")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xls")
+RECORDING_SUFFIXES = (*TEXT_SUFFIXES, ".zip", *WORKBOOK_SUFFIXES, *STORAGE_SUFFIXES, ".bag")
 
 
 def reads_as_bag(path: Path, topic: str | None) -> bool:

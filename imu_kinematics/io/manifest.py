@@ -8,19 +8,20 @@ from typing import NamedTuple
 
 from ..errors import InputError, unknown_name
 from ..text import read_text
-from .formats import STORAGE_SUFFIXES, TEXT_SUFFIXES, WORKBOOK_SUFFIXES
+from .formats import RECORDING_SUFFIXES, WORKBOOK_SUFFIXES
 
 SUMMARY = "summary"
 _PACKED = (".zip", *WORKBOOK_SUFFIXES)
-_RECORDINGS = (*TEXT_SUFFIXES, *_PACKED, *STORAGE_SUFFIXES, ".bag")
-_COLUMNS = ("input", "reference", "config", "name")
+_BESIDE = {"reference": "reference.csv", "config": "config.yaml", "encoders": "encoders.csv"}  # a trial's other files
+_COLUMNS = ("input", *_BESIDE, "name")
 
 
 class Entry(NamedTuple):
     name: str
     source: Path
-    reference: Path | None
-    config: Path | None
+    reference: Path | None = None
+    config: Path | None = None
+    encoders: Path | None = None
 
 
 def find_entries(path: Path) -> list[Entry]:
@@ -38,13 +39,11 @@ def find_entries(path: Path) -> list[Entry]:
 def _in_folder(folder: Path) -> list[Entry]:
     entries = []
     for path in sorted(path for path in folder.iterdir() if not path.name.startswith(".")):
-        if (path / "imu.csv").is_file():
-            reference, config = (
-                path / name if (path / name).is_file() else None for name in ("reference.csv", "config.yaml")
-            )
-            entries.append(Entry(path.name, path / "imu.csv", reference, config))
-        elif path.is_dir() or path.suffix.lower() in _RECORDINGS:
-            entries.append(Entry(path.name if path.is_dir() else path.stem, path, None, None))
+        if sources := [source for source in (path / "imu.csv", path / "imus") if source.exists()]:
+            beside = {key: path / name for key, name in _BESIDE.items() if (path / name).is_file()}
+            entries.append(Entry(path.name, sources[0], **beside))
+        elif path.is_dir() or path.suffix.lower() in RECORDING_SUFFIXES:
+            entries.append(Entry(path.name if path.is_dir() else path.stem, path))
     unpacked = {entry.name for entry in entries if not _is_packed(entry.source)}
     return [entry for entry in entries if not (_is_packed(entry.source) and entry.name in unpacked)]
 
@@ -68,7 +67,7 @@ def _in_manifest(path: Path) -> list[Entry]:
         cells = {name: cell.strip() for name, cell in zip(names, row, strict=False) if cell.strip()}
         if "input" not in cells:
             raise InputError(f"A row of the manifest {path} has no input: {row}.")
-        reference, config = (path.parent / cells[key] if key in cells else None for key in ("reference", "config"))
+        beside = {key: path.parent / cells[key] for key in _BESIDE if key in cells}
         name = cells.get("name") or cells["input"].removesuffix(Path(cells["input"]).suffix)
-        entries.append(Entry(name, path.parent / cells["input"], reference, config))
+        entries.append(Entry(name, path.parent / cells["input"], **beside))
     return entries

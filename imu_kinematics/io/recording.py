@@ -9,6 +9,7 @@ import numpy as np
 
 from ..data import Recording, Trajectory
 from ..errors import InputError
+from ..parameters.settings import flatten
 from .channels import Source
 from .csv_table import IMU_COLUMNS, write_table
 from .formats import reads_as_bag, writes_as_bag
@@ -37,6 +38,25 @@ def read_recording(
         InputError: The file cannot be read, or holds no IMU samples.
     """
     return read_source(Path(path), topic, columns or {}, rate).recording
+
+
+def read_recordings(
+    path: str | os.PathLike[str], settings: Mapping[str, Any], *, columns: Mapping[str, str] | None = None
+) -> dict[str, Recording]:
+    """Read each sensor under `imus`, by its name.
+
+    Args:
+        path: A bag; a folder with a file `<name>.*` for each sensor; or a table with several devices.
+        settings: Such as an estimator's `settings`. The sensors' names and topics count, and `rate`.
+        columns: As for `read_recording`.
+
+    Raises:
+        InputError: A file cannot be read, or a sensor has no samples.
+    """
+    from .sensors import read_sensors
+
+    sources = read_sensors(Path(path), dict(flatten(settings)), None, columns or {})
+    return {name: source.recording for name, source in sources.items()}
 
 
 def read_source(path: Path, topic: str | None, columns: Mapping[str, str], rate: float | None) -> Source:

@@ -1,15 +1,20 @@
-"""Completes an estimator's settings from what its input holds beside the samples."""
+"""Reads an estimator's input, and completes its settings from what that holds beside the samples."""
 
 import logging
+from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ..data import Recording, Trajectory
 from ..errors import InputError
-from ..model.published import StaticTransform, needs_sensor_frame, own_robot, sensor_settings, stand_in_body, started
+from ..model.published import StaticTransform, any_robot, needs_sensor_frame, sensor_settings, stand_in_body, started
+from ..model.sensors import sensor_names
 from ..parameters.settings import Settings
 from .formats import reads_as_bag
+from .recording import read_source
+from .sensors import read_sensors, sensor_files, sensor_topics
 from .topics import IMU_TYPE, JOINT_STATE_TYPE, PREFIX, REFERENCE
 from .trajectory import read_trajectory
 
@@ -18,39 +23,77 @@ logger = logging.getLogger(__name__)
 FRESH = 1.0  # s between the first sample and an encoder value, beyond which the robot may have moved
 
 
-def completed(settings: Settings, source: Path, topic: str | None, recording: Recording) -> Settings:
-    """The settings with the sensor's link and the start pose filled in, where they leave those to the input."""
-    settings = with_sensor_frame(settings, source, topic)
-    if settings["start_pose"] != "encoders":
-        return settings
+class Inputs(NamedTuple):
+    """What an estimator is made and run with."""
+
+    settings: Settings  # with the sensors' links and the start pose, where the given ones leave those to the input
+    recording: Recording | dict[str, Recording]
+    encoders: Trajectory | None
+
+
+def read_inputs(
+    settings: Settings, source: Path, topic: str | None, columns: Mapping[str, str], encoder_file: Path | None = None
+) -> Inputs:
+    """The encoders are those in `encoder_file`, or else in the source, if the settings ask for any."""
+    recording: Recording | dict[str, Recording]
+    if sensor_names(settings):
+        recording = {name: each.recording for name, each in read_sensors(source, settings, topic, columns).items()}
+    else:
+        recording = read_source(source, topic, columns, settings["rate"]).recording
+    settings, starts = with_sensor_frame(settings, source, topic), settings["start_pose"] == "encoders"
+    if not (starts or settings["known_joints"]):
+        if encoder_file:
+            logger.warning("%s is not used. Name its joints in known_joints, or set start_pose=encoders.", encoder_file)
+        return Inputs(settings, recording, None)
     try:
-        encoders = read_trajectory(source, topic=_encoder_topic(source, topic))
+        holder, imu = encoder_file or source, topic or next(iter(_imu_topics(settings, source, topic).values()), None)
+        encoders = read_trajectory(holder, topic=_encoder_topic(holder, imu))
     except InputError as error:
-        raise InputError(f"start_pose is encoders, so the input must hold joint states. {error}") from None
-    return started(settings, stand_in_body(settings), pose_at(encoders, recording)) | {"start_pose": "config"}
+        if encoder_file:
+            raise
+        reason = "start_pose is encoders" if starts else f"known_joints has {', '.join(settings['known_joints'])}"
+        raise InputError(f"{reason}, so the input must hold joint states, or --encoders must give them. {error}") from None
+    if starts:
+        pose = pose_at(encoders, recording)
+        settings = started(settings, stand_in_body(settings), pose) | {"start_pose": "config"}
+    return Inputs(settings, recording, encoders)
 
 
 def with_sensor_frame(settings: Settings, source: Path, topic: str | None) -> Settings:
-    """Without `imu_link`, a bag's frame_id tells where the sensor is."""
-    if not (needs_sensor_frame(settings) and reads_as_bag(source, topic) and (robot := own_robot(settings))):
+    """Where a sensor's link is not set, a bag's frame_id tells it."""
+    if not (needs_sensor_frame(settings) and (topics := _imu_topics(settings, source, topic))):
         return settings
     from .bag import open_bag
 
+    robot, frames = any_robot(settings), {}
     with open_bag(source) as bag:
-        first = topic and topic.split(",")[0]
-        frame_id = next(bag.messages(bag.choose(IMU_TYPE, first, bag.topics(IMU_TYPE)[:1]))).header.frame_id
+        for name, on in topics.items():
+            if not settings.get(f"imus.{name}.link"):
+                chosen = bag.choose(IMU_TYPE, on and on.split(",")[0], bag.topics(IMU_TYPE)[:1])
+                frames[name] = next(bag.messages(chosen)).header.frame_id
         fixed = [name for name in bag.topics("tf2_msgs/msg/TFMessage") if name.endswith("tf_static")]
         stamped = [one for name in fixed for message in bag.messages(name) for one in message.transforms]
     static = [
         StaticTransform(one.header.frame_id, one.child_frame_id, (p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
         for one, p, q in ((one, one.transform.translation, one.transform.rotation) for one in stamped)
     ]
-    return settings | sensor_settings(robot, settings, frame_id, static)
+    for name, frame_id in frames.items():
+        settings = settings | sensor_settings(robot, settings, frame_id, static, name)
+    return settings
 
 
-def pose_at(encoders: Trajectory, recording: Recording) -> dict[str, float]:
+def _imu_topics(settings: Settings, source: Path, topic: str | None) -> Mapping[str, str | None]:
+    """In a bag, the topic of each sensor; that of `imu_link` has no name, and may be left open. Otherwise none."""
+    names = sensor_names(settings)
+    if sensor_files(source, names) or not reads_as_bag(source, topic):
+        return {}
+    return sensor_topics(source, settings) if names else {"": topic}
+
+
+def pose_at(encoders: Trajectory, recording: Recording | Mapping[str, Recording]) -> dict[str, float]:
     """Each joint's last position up to the recording's first stamp, or else its first one."""
-    start, pose, stale = recording.time[np.isfinite(recording.time).argmax()], {}, 0.0
+    sensors = [recording] if isinstance(recording, Recording) else recording.values()
+    start, pose, stale = min(each.time[np.isfinite(each.time).argmax()] for each in sensors), {}, 0.0
     for name, position in zip(encoders.names, encoders.position.T, strict=True):
         known = np.isfinite(position) & np.isfinite(encoders.time)
         if known.any():
@@ -65,13 +108,13 @@ def pose_at(encoders: Trajectory, recording: Recording) -> dict[str, float]:
 
 def _encoder_topic(source: Path, topic: str | None) -> str | None:
     """Of several robots' joint states in a bag, those in the namespace of the IMU."""
-    if not reads_as_bag(source, topic):
+    if not reads_as_bag(source, None):
         return None
     from .bag import open_bag
 
     with open_bag(source) as bag:
         names = [name for name in bag.topics(JOINT_STATE_TYPE) if PREFIX not in name]
-        imu = topic or bag.topics(IMU_TYPE)[0]
+        imu = topic or next(iter(bag.topics(IMU_TYPE)), "")
     if not names:
         raise InputError(f"{source} has no {REFERENCE}.")
     spaces = {name.removesuffix(REFERENCE).lstrip("/"): name for name in names if name.endswith(REFERENCE)}

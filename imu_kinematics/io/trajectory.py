@@ -36,8 +36,11 @@ def read_trajectory(
     return read_joint_table(path, degrees)
 
 
-def write_trajectory(path: str | os.PathLike[str], trajectory: Trajectory, body: "Body | None" = None) -> None:
-    """Write `t,<joint>...,<joint>_stddev...` as CSV, a .mot file, or the estimator node's topics as a bag."""
+def write_trajectory(path: str | os.PathLike[str], trajectory: Trajectory, body: "Body | None" = None, encoders: Trajectory | None = None) -> None:
+    """Write `t,<joint>...,<joint>_stddev...` as CSV, a .mot file, or the estimator node's topics as a bag.
+
+    In a bag, TF shows the body's known joints by the `encoders`.
+    """
     path = Path(path)
     if path.suffix.lower() == ".mot":
         write_motion(path, trajectory, body.robot.prismatic if body else ())
@@ -45,6 +48,6 @@ def write_trajectory(path: str | os.PathLike[str], trajectory: Trajectory, body:
     if writes_as_bag(path):
         from .bag_writer import write_estimate_bag
 
-        write_estimate_bag(path, trajectory, body)
+        write_estimate_bag(path, trajectory, body, encoders)
         return
     write_joint_csv(path, trajectory)

@@ -104,8 +104,11 @@ class Estimator(Stream):
 
     def compile(self) -> None:
         """Compile or load all kernels now, so that no later sample waits for that. Resets the estimator."""
-        (self._fusion or super()).compile()
-        self.reset()
+        if self._fusion:
+            self._fusion.compile()
+            self.reset()
+        else:
+            super().compile()
 
     def _take(self, body: Body) -> None:
         check_limit("joints to estimate", len(body.names), "The chain")

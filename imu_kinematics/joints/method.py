@@ -50,8 +50,8 @@ def require_one_sensor(body: Body, method: str) -> None:
     """Refuse `imus` and `known_joints` for a method from the papers."""
     if body.fused:
         raise InputError(
-            f"The method `{method}` follows one sensor on one chain, and reads no encoder, so it cannot serve `imus` or "
-            "`known_joints`. Set method to `filter`, or describe one sensor with imu_link and leave those two out."
+            f"The method `{method}` follows one sensor on one chain, and reads no encoder, so it cannot serve `imus` "
+            "or `known_joints`. Set method to `filter`, or describe one sensor with imu_link and leave those two out."
         )
 
 

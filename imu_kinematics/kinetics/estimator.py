@@ -1,14 +1,16 @@
 """The kinetics that the Python interface and the command line both call."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..data import Array, Recording
+from ..data import Array, Recording, Trajectory
 from ..dataframes import dataframe
+from ..errors import InputError
 from ..joints.estimator import Estimator
+from ..joints.method import require_one_sensor
 from ..joints.parameters import ESTIMATOR_PARAMETERS
 from ..model.dynamics import centre_of_pressure, inverse_dynamics
 from ..model.inertial_tree import inertial_tree
@@ -47,7 +49,7 @@ class Kinetics:
 
 
 class KineticsEstimator:
-    """Estimates joint torques and the ground's reaction from one IMU, offline.
+    """Estimates joint torques and the ground's reaction, offline.
 
     Args:
         settings: Those of `Estimator`. `method` may also be `optimal_control`.
@@ -59,13 +61,15 @@ class KineticsEstimator:
 
     def __init__(self, settings: Mapping[str, Any] | None = None, *, robot_description: str | None = None) -> None:
         given = dict(settings or {})
-        self._movement = smoothed_movement
-        if given.get("method") == "optimal_control":
-            self._movement = optimal_control
+        self._optimal = given.get("method") == "optimal_control"
+        if self._optimal:
             del given["method"]
         self._estimator = Estimator(given, robot_description=robot_description)
-        self.body, self.names = self._estimator.body, self._estimator.names
-        self._tree = inertial_tree(self.body)
+        self.body = body = self._estimator.body
+        if self._optimal:
+            require_one_sensor(body, "optimal_control")
+        self.names = (*body.names, *body.known)
+        self._tree = inertial_tree(replace(body, names=self.names, known=()))
         self.warnings: list[str] = []
         """What is wrong with the last recording."""
 
@@ -74,9 +78,14 @@ class KineticsEstimator:
         """With the settings in a YAML or ROS parameter file, and `overrides` on top of them."""
         return cls(read_config(Path(path), ESTIMATOR_PARAMETERS) | dict(flatten(overrides or {})))
 
-    def run(self, recording: Recording) -> Kinetics:
-        """A row for each sample that is not left out."""
-        joints, acceleration, self.warnings = self._movement(self._estimator, recording)
+    def run(self, recording: Recording | Mapping[str, Recording], *, encoders: Trajectory | None = None) -> Kinetics:
+        """A row for each that `Estimator.run` gives. The known joints follow the estimated ones."""
+        if self._optimal and isinstance(recording, Recording):
+            joints, acceleration, self.warnings = optimal_control(self._estimator, recording)
+        elif self._optimal:
+            raise InputError("optimal_control follows one sensor. Give one Recording.")
+        else:
+            joints, acceleration, self.warnings = smoothed_movement(self._estimator, recording, encoders)
         if self.body.preset == "human_leg":
             self.warnings.append(
                 "The still link is the pelvis, so grf and cop are the reaction there, not at the ground."

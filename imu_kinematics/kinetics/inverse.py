@@ -1,23 +1,27 @@
 """The default kinetics method: the smoothed estimate, differentiated twice."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ..data import Array, Recording, Trajectory
 from ..errors import InputError
 from ..joints.estimator import Estimator
+from ..joints.known import with_known
+from ..signal.screening import NEW_CLOCK
 
 _CUTOFF = 3.0  # Hz: above a squat's fourth harmonic, and below the smoother's steps
 _GRID = 100.0  # Hz
 _SHORTEST = 0.5  # s
 
 
-def smoothed_movement(estimator: Estimator, recording: Recording) -> tuple[Trajectory, Array, list[str]]:
-    """The joints, their accelerations (samples, joints), and warnings. Velocity and acceleration are low-passed."""
+def smoothed_movement(estimator: Estimator, recording: Recording | Mapping[str, Recording], encoders: Trajectory | None) -> tuple[Trajectory, Array, list[str]]:
+    """The estimated and known joints, their accelerations, and warnings. Velocity and acceleration are low-passed."""
     from scipy.signal import butter, sosfiltfilt
 
-    estimate = estimator.run(recording, smooth=True)
-    time = estimate.time
-    if estimator.counts["restarts"] or time[-1] - time[0] < _SHORTEST:
+    estimate = with_known(estimator.run(recording, smooth=True, encoders=encoders), estimator.body.known, encoders)
+    time, steps = estimate.time, np.diff(estimate.time)
+    if np.any((steps < 0.0) | (steps > NEW_CLOCK)) or time[-1] - time[0] < _SHORTEST:
         raise InputError(f"Forces need one unbroken recording of at least {_SHORTEST} s. Cut it where its clock jumps.")
     grid = np.arange(time[0], time[-1] + 1.0 / _GRID, 1.0 / _GRID)
     position = sosfiltfilt(

@@ -31,6 +31,16 @@ class Tree(NamedTuple):
 
 def inertial_tree(body: Body) -> Tree:
     """Raises InputError for a model without masses, or one that does not hang from a single still link."""
+    if body.free:
+        raise InputError(
+            "Forces and torques need one link that carries the robot, and a free base has none: IMUs cannot tell where "
+            "it touches the ground. Set base_link if one link does stay still, or estimate the joints alone."
+        )
+    if body.known:
+        raise InputError(
+            "Live forces and torques follow only the estimated joints, so they would miss those in known_joints. Leave "
+            "out publish_kinetics, and run the command `kinetics` on a recording."
+        )
     if not body.serial:
         raise InputError(_why_not_planted(body))
     crossings: dict[str, list[tuple[Crossing, str]]] = defaultdict(list)
@@ -66,11 +76,11 @@ def inertial_tree(body: Body) -> Tree:
 def _why_not_planted(body: Body) -> str:
     if body.contact == "point":
         return (
-            "Forces and torques need one link that neither moves nor turns, and point feet give none: one IMU cannot "
+            "Forces and torques need one link that neither moves nor turns, and point feet give none: IMUs cannot "
             "tell how they share the load. Estimate the joints alone: `estimate`, or the node without publish_kinetics."
         )
     return (
-        "Forces and torques need one link that carries the robot: one IMU cannot tell how several planted feet share "
+        "Forces and torques need one link that carries the robot: IMUs cannot tell how several planted feet share "
         f"the load. Replace `planted` by `base_link: {body.base_link}`, with that leg's joints in `joints`. A leg that "
         "mimics it in the URDF is then included."
     )

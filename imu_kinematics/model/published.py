@@ -40,6 +40,11 @@ def own_robot(settings: Mapping[str, Any], description: str | None = None) -> Ro
     return parse_robot(read_description(model_path(str(model)), arguments))
 
 
+def any_robot(settings: Mapping[str, Any], description: str | None = None) -> Robot:
+    """The user's model or the preset's, in which to look for a sensor's link."""
+    return own_robot(settings, description) or load_body({"model": settings.get("model")}).robot
+
+
 def pose_settings(robot: Robot, positions: Mapping[str, float]) -> Settings:
     """`initial_positions` for those of the positions that are finite, and of the robot's independent joints."""
     own = [name for name, joint in robot.joints.items() if joint.moves and joint.drive.source == name]
@@ -73,35 +78,38 @@ def started(settings: Settings, body: Body, positions: Mapping[str, float]) -> S
 
 
 def needs_sensor_frame(settings: Mapping[str, Any], description: str | None = None) -> bool:
-    """Whether `imu_link` has to come from the samples' frame_id."""
+    """Whether a sensor's link has to come from its samples' frame_id."""
+    if names := sensor_names(settings):
+        return not all(settings.get(f"imus.{name}.link") for name in names)
     model = settings.get("model")
     return not settings.get("imu_link") and model not in PRESETS and bool(model or description)
 
 
 def sensor_settings(
-    robot: Robot, settings: Mapping[str, Any], frame_id: str, static: Sequence[StaticTransform] = ()
+    robot: Robot, settings: Mapping[str, Any], frame_id: str, static: Sequence[StaticTransform] = (), name: str = ""
 ) -> Settings:
     """`imu_link`, `imu_xyz` and `imu_rpy` for samples in a frame, which REP 145 puts on the sensor.
 
     The frame is a link, perhaps behind a prefix such as `robot1/`, or hangs from one by static transforms. A given
-    `imu_xyz` and `imu_rpy` count from that frame.
+    `imu_xyz` and `imu_rpy` count from that frame. With a `name`, all these are that sensor's under `imus`.
 
     Raises:
         InputError: Nothing ties the frame to the robot, or not yet.
     """
+    prefix = f"imus.{name}." if name else "imu_"
     above = {transform.child.lstrip("/"): transform for transform in static}
-    pose = pose_matrix(*(settings.get(key) or (0.0, 0.0, 0.0) for key in ("imu_xyz", "imu_rpy")))
+    pose = pose_matrix(*(settings.get(prefix + key) or (0.0, 0.0, 0.0) for key in ("xyz", "rpy")))
     frame = frame_id.lstrip("/")
     while not (link := _link_of(robot, frame)):
         if frame not in above:
             fault = f"their frame {frame_id!r} is no link of the model, nor tied to one on /tf_static"
             raise InputError(
                 f"Cannot tell from the samples where the sensor is: {fault if frame_id else 'they name no frame'}. "
-                f"Set imu_link to the link that carries it. Choose from: {', '.join(robot.links)}."
+                f"Set {prefix}link to the link that carries it. Choose from: {', '.join(robot.links)}."
             )
         transform = above.pop(frame)
         frame, pose = transform.parent.lstrip("/"), _matrix(transform) @ pose
-    return {"imu_link": link, "imu_xyz": tuple(pose[:3, 3].tolist()), "imu_rpy": mat2euler(pose[:3, :3])}
+    return {f"{prefix}link": link, f"{prefix}xyz": tuple(pose[:3, 3].tolist()), f"{prefix}rpy": mat2euler(pose[:3, :3])}
 
 
 def _link_of(robot: Robot, frame: str) -> str | None:

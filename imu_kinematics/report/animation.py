@@ -11,6 +11,7 @@ from ..model.body import Body
 from ..model.robot import path_pose
 
 _FPS, _LONGEST = 12.0, 75.0  # frames a second; s that are shown
+_MARK = 0.03  # of the robot's size
 
 
 def _frames(time: Array, lines: list[tuple[int, int]], points: Callable[[int], Any]) -> dict[str, Any]:
@@ -23,22 +24,32 @@ def _frames(time: Array, lines: list[tuple[int, int]], points: Callable[[int], A
 
 
 def body_animation(body: Body, trajectory: Trajectory) -> dict[str, Any]:
-    """Lines from each link's origin to its children's, and through the centre of mass of each link that has none."""
+    """Lines from each link's origin to its children's, and through the centre of mass of each link that has none.
+
+    With `imus`, a small cross marks each sensor.
+    """
     robot, links = body.robot, list(body.robot.links)
     parents = {joint.parent for joint in robot.joints.values()}
     ends = [(k, part.centre) for k, (name, part) in enumerate(robot.links.items()) if part and name not in parents]
     lines = [(links.index(joint.parent), links.index(joint.child)) for joint in robot.joints.values()]
     lines += [(k, len(links) + number) for number, (k, _) in enumerate(ends)]
+    marks = [(links.index(each.link), each.pose) for each in body.sensors if body.named]
+    lines += [(k, k + 1) for k in range(len(links) + len(ends), len(links) + len(ends) + 6 * len(marks), 2)]
     paths = [robot.path(robot.root, link) for link in links]
     steps = sorted((len(path), k, path[-1]) for k, path in enumerate(paths) if path)
+
+    size = _MARK * max(np.linalg.norm(path_pose(path, body.start)[:3, 3]) for path in paths) or _MARK
+    cross = [np.append(side * size * axis, 1.0) for axis in np.eye(3) for side in (-1, 1)]
 
     def points(row: int) -> list[Array]:
         given = zip(trajectory.names, np.nan_to_num(trajectory.position[row]).tolist(), strict=True)
         joints = {**body.start, **dict(given)}
-        poses = {robot.root: body.footing.place(joints)[0]}
+        base = None if trajectory.base_orientation is None else trajectory.base_orientation[row]
+        poses = {robot.root: body.footing.place(joints, base)[0]}
         for _, k, step in steps:
             poses[links[k]] = poses[step.joint.parent] @ path_pose([step], joints)
-        return [poses[link][:3, 3] for link in links] + [poses[links[k]][:3] @ [*(2 * c), 1.0] for k, c in ends]
+        figure = [poses[link][:3, 3] for link in links] + [poses[links[k]][:3] @ [*(2 * c), 1.0] for k, c in ends]
+        return figure + [poses[links[k]][:3] @ pose @ tip for k, pose in marks for tip in cross]
 
     return _frames(trajectory.time, lines, points)
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from ..data import Array, Trajectory
+from ..joints.known import with_known
 from ..model.body import Body
 from ..repetitions.counter import find_repetitions
 from ..scores.measures import JointScore
@@ -44,19 +45,21 @@ def _repetitions(trajectory: Trajectory, body: Body | None, hindsight: bool, tit
     return {name: table(*each) for name, each in found.tables().items()} | {title: table(headings, rows)}
 
 
-def joint_contents(body: Body, estimate: Trajectory, hindsight: bool, more: Sequence[Curve] = ()) -> Contents:
+def joint_contents(body: Body, estimate: Trajectory, hindsight: bool, encoders: Trajectory | None = None, more: Sequence[Curve] = ()) -> Contents:
     shown, prismatic = [], body.robot.prismatic
     for k, name in enumerate(estimate.names):
         unit, scale = display_unit(name, prismatic)
         stddev = None if estimate.stddev is None else scale * estimate.stddev[:, k]
         shown.append(Curve(name, unit, scale * estimate.position[:, k], stddev))
     sections = {"Curves": charts.curves(estimate.time, [*shown, *more])}
-    return body_animation(body, estimate), sections | _repetitions(estimate, body, hindsight, "Repetitions")
+    animation = body_animation(body, with_known(estimate, body.known, encoders))
+    return animation, sections | _repetitions(estimate, body, hindsight, "Repetitions")
 
 
 def kinetics_contents(body: Body, movement: Trajectory, loads: Mapping[str, Array]) -> Contents:
     units = {"grf_x": "N", "grf_z": "N", "cop_x": "m"} | {f"{name}_torque": "N" for name in body.robot.prismatic}
-    return joint_contents(body, movement, True, [Curve(n, units.get(n, "N m"), values) for n, values in loads.items()])
+    curves = [Curve(name, units.get(name, "N m"), values) for name, values in loads.items()]
+    return joint_contents(body, movement, True, more=curves)
 
 
 def comparison_contents(
@@ -66,7 +69,8 @@ def comparison_contents(
     rows = np.isfinite(estimate.position).all(axis=1) & np.isfinite(estimate.time)
     known = Trajectory(estimate.time[rows], estimate.names, estimate.position[rows]) if rows.any() else estimate
     title = "Repetitions of the estimate"
-    return body_animation(body, known) if body else angle_animation(known), {
+    animation = body_animation(body, with_known(known, body.known, reference)) if body else angle_animation(known)
+    return animation, {
         "Scores": table(HEADINGS, (score_row(name, score, prismatic) for name, score in scores.items())),
         "Curves and errors": charts.comparison(estimate, reference, prismatic),
         "Bland-Altman: bias and 95% limits": charts.bland_altman(estimate, reference, list(scores), prismatic),

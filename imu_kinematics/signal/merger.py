@@ -66,7 +66,7 @@ class Merger:
         self._sources = [Source(name, delay) for name, delay in delays.items()]
         self._sources += [Source(ENCODERS, screened=False)] if known else []
         self._waiting = Waiting(self._sources, len(known), self._max_wait)
-        self._restarts, self._restarted = 0, False
+        self._restarts, self._restarted, self._ranked = 0, False, False
         self._start_rows()
 
     @property
@@ -127,7 +127,9 @@ class Merger:
             raise InputError(f"There is no recording of {', '.join(missing)}. Give one, or take that out of `imus`.")
         tables = [
             np.concatenate([self._table(k, used.time, stamps, used.accel, used.gyro) for used, stamps in stretches])
-            for k, stretches in enumerate(each.usable(recordings[name], whole=True) for name, each in self.streams.items())
+            for k, stretches in enumerate(
+                each.usable(recordings[name], whole=True) for name, each in self.streams.items()
+            )
         ]
         tables += [self._encoder_table(encoders)] if self._known else []
         for k, lap in enumerate(laps(self._sources, tables, self._max_wait)):

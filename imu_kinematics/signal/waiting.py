@@ -35,7 +35,7 @@ class _Strays:
 
 
 class Waiting:
-    """The sensors come first among the sources. `known` is the number of joints that a last one, the encoders, reads."""
+    """The sensors come first among the sources. With `known` joints, the encoders are the last."""
 
     def __init__(self, sources: Sequence[Source], known: int, max_wait: float) -> None:
         self._sources, self._known, self._sensors = sources, known, len(sources) - bool(known)

@@ -1,7 +1,9 @@
 """Notices the rows of several devices, or of several sensors, in one table."""
 
 import logging
+import re
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -17,7 +19,8 @@ ALL = "all"
 _DEVICE = {"device", "devicename", "deviceid", "dev", "sensor", "imu", "mac", "address", "serial"}
 _PERHAPS = {"id", "node", "tag", "name"}  # these also label activities and trials, which do not take turns
 _FILLERS = {"number", "no", "nr", "index", "type", "field", "header", "frame", "msg"}
-_MOST_DEVICES = 20
+_WORD = re.compile(r"\d+|[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*")
+_MOST_DEVICES = 24
 _TRIED = 20  # columns
 _LEAST_CHANGES = 10
 _PACKETS, _IN_TURN = 0.05, 0.9  # shares of the rows at which the label changes
@@ -38,8 +41,19 @@ def by_sensor(table: Table) -> list[Table]:
     return [table]
 
 
-def one_device(table: Table, axes: list[int], wanted: str | None) -> Table | None:
-    """The rows of the `wanted` device; None if no column names devices. `axes` are those of one of the sensors."""
+def holds_words(label: str, name: str) -> bool:
+    """Whether the name is in the label as whole words or numbers, whatever their case and what parts them."""
+    words, wanted = (" ".join(_WORD.findall(text)).lower() for text in (label, name))
+    return bool(wanted) and f" {wanted} " in f" {words} "
+
+
+def one_device(
+    table: Table, axes: list[int], wanted: str | None, matches: Callable[[str], bool] | None = None
+) -> Table | None:
+    """The rows of the `wanted` device; None if no column names devices. `axes` are those of one of the sensors.
+
+    A label that is not just `wanted` must hold it, or else satisfy `matches`.
+    """
     head = table.head()
     for index in _label_columns(table):
         if not (wanted in table.glimpse(index) or _tells_devices(head, index, axes)):
@@ -53,7 +67,8 @@ def one_device(table: Table, axes: list[int], wanted: str | None) -> Table | Non
                 f"{table.source} holds the rows of {len(names)} devices, told apart by column {table.name(index)!r}: "
                 f"{', '.join(names)}. Choose one, as in --columns 'device={names[0]}'; or device={ALL} if it is one."
             )
-        chosen = [wanted] if wanted in names else [name for name in names if wanted.lower() in name.lower()]
+        like = [name for name in names if (matches(name) if matches else wanted.lower() in name.lower())]
+        chosen = [wanted] if wanted in names else like
         if len(chosen) != 1:
             raise unknown_name(f"device in {table.source}", wanted, names)
         return table.where([label == chosen[0] for label in labels], table.title)

@@ -13,7 +13,7 @@ from .apple import from_apple, has_opposite_sign
 from .choice import choose_accel, choose_gyro
 from .columns import titled_sensor
 from .containers import Member, members
-from .devices import ALL, by_sensor, one_device, warn_of_turns
+from .devices import ALL, by_sensor, holds_words, one_device, warn_of_turns
 from .sensor_time import sensor_times
 from .triples import ROLES, Triple, triples
 
@@ -24,10 +24,48 @@ _SPARSE = 0.25  # share of empty rows from which they are taken to belong to oth
 
 def read_table_samples(path: Path, columns: Mapping[str, str], rate: float | None) -> Source:
     """`columns` gives, for t, ax ... gz, a column's name or number and perhaps its unit; and for device, a name."""
-    for role in columns.keys() - set(_CHOICES):
-        raise unknown_name("role in --columns", role, _CHOICES)
     held = members(path)
-    found = _of_device(_sensors(path, held, columns), columns.get("device"), path)
+    return _samples(path, held, _of_device(_sensors(path, held, columns), columns.get("device"), path), columns, rate)
+
+
+def read_table_devices(
+    path: Path, columns: Mapping[str, str], rate: float | None, names: Sequence[str]
+) -> dict[str, Source]:
+    """The samples of each device that is named in the rows, the columns or the files. A lone one needs no name."""
+    if "device" in columns and len(names) > 1:
+        raise InputError("With `imus`, each sensor's name chooses its device. Leave device out of --columns.")
+    held, sources = members(path), {}
+    found = _sensors(path, held, columns)
+    for name in names:
+        own = [] if "device" in columns else _named(found, name, names)
+        if not own and len(names) == 1 and ("device" in columns or sum(t.sensor == "gyro" for t in found) == 1):
+            own = _of_device(found, columns.get("device"), path)
+        if not {"accel", "gyro"} <= {triple.sensor for triple in own}:
+            raise InputError(
+                f"{path} has no accelerometer and gyroscope named {name!r}. Give a folder with a file such as "
+                f"{name}.csv for each sensor, or name the devices as under `imus`. "
+                f"It has {'; '.join(map(str, found))[:900]}."
+            )
+        sources[name] = _samples(path, held, own, columns, rate)
+    return sources
+
+
+def _named(found: list[Triple], name: str, names: Sequence[str]) -> list[Triple]:
+    """The sensors of one device among `names`, by whole words: `foot` is neither `foot2` nor another's `left_foot`."""
+
+    def is_own(label: str) -> bool:
+        return max((each for each in names if holds_words(label, each)), key=len, default=None) == name
+
+    first = {triple.table: triple.indices for triple in reversed(found)}
+    if parts := {table: part for table, axes in first.items() if (part := one_device(table, axes, name, is_own))}:
+        return [Triple(parts[each.table], each.sensor, each.axes) for each in found if each.table in parts]
+    in_columns = [each for each in found if is_own(each.table.name(each.indices[0]))]
+    return in_columns or [each for each in found if is_own(each.table.title)]
+
+
+def _samples(
+    path: Path, held: Sequence[Member], found: list[Triple], columns: Mapping[str, str], rate: float | None
+) -> Source:
     gyro = choose_gyro(found, path)
     parts = choose_accel(found, gyro, path)
     times = sensor_times([gyro, *parts], columns.get("t"), rate)
@@ -45,6 +83,8 @@ def read_table_samples(path: Path, columns: Mapping[str, str], rate: float | Non
 
 def _sensors(path: Path, held: Sequence[Member], columns: Mapping[str, str]) -> list[Triple]:
     """Those of every table. Among several, one that holds none, such as an app's notes, is passed over."""
+    for role in columns.keys() - set(_CHOICES):
+        raise unknown_name("role in --columns", role, _CHOICES)
     found, faults = [], []
     for member in held:
         try:
