@@ -27,7 +27,8 @@ def page(tmp_path_factory):
     """The variables that the page's examples leave. The tests run in the folder of their file."""
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(tmp_path_factory.mktemp("page"))
-        command(re.search(r"^imu-kinematics (.+)", PAGE, re.M)[1])
+        for line in re.findall(r"^imu-kinematics (.+)", PAGE, re.M):
+            command(line)
         variables = {}
         exec("\n".join(re.findall(r"```python\n(.+?)```", PAGE, re.S)), variables)
         yield variables
@@ -40,6 +41,7 @@ def test_the_examples_find_the_simulated_squats(page):
     assert page["errors"].max() < np.radians(12.0) and page["state"].time == page["knee"].index[-1]
     assert page["kinetics"].force[:, 2].mean() == pytest.approx(70 * 9.81, rel=0.01)
     assert 0.1 < page["speeds"].mean() < 1.0
+    assert np.array_equal([state.position for state in page["states"]], page["leg"].position)
 
 
 def test_the_page_names_everything_public():

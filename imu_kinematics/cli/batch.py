@@ -65,7 +65,10 @@ def command(
     named = tuple(parse_assignments(columns.split(",") if columns else ()).items())
     shared = overrides, smooth, output.resolve(), reading, topic, named, lift
     entries, config = _entries(recordings, output, lift), config and config.absolute()
-    jobs = [Job(entry.name, entry.source, entry.reference, entry.config or config, *shared, entry.encoders) for entry in entries]
+    jobs = [
+        Job(entry.name, entry.source, entry.reference, entry.config or config, *shared, entry.encoders)
+        for entry in entries
+    ]
     output.mkdir(parents=True, exist_ok=True)
     rows = {job.name: row for job in jobs if (row := finished_row(job))}
     skipped, waiting = len(rows), [job for job in jobs if job.name not in rows]
@@ -84,7 +87,12 @@ def _entries(recordings: Path, output: Path, lift: bool) -> "list[Entry]":
     from ..io.manifest import find_entries
 
     entries = [entry for entry in find_entries(recordings) if entry.source.resolve() != output.resolve()]
-    inputs = [path.resolve() for entry in entries for path in (entry.source, entry.reference, entry.encoders, recordings) if path]
+    inputs = [
+        path.resolve()
+        for entry in entries
+        for path in (entry.source, entry.reference, entry.encoders, recordings)
+        if path
+    ]
     if any(path.parent == output.resolve() for path in inputs):
         raise InputError(f"The folder {output} holds inputs, which results could replace. Choose another output.")
     names = {entry.name.lower() for entry in entries}

@@ -35,7 +35,13 @@ from .options import (
 @report_option
 @output_option
 def command(
-    given: Input, encoder_file: Path | None, smooth: bool, opensim: str | None, reps: Path | None, report: Path | None, output: Path
+    given: Input,
+    encoder_file: Path | None,
+    smooth: bool,
+    opensim: str | None,
+    reps: Path | None,
+    report: Path | None,
+    output: Path,
 ) -> None:
     """Estimate joint angles from a recording of one IMU or several.
 

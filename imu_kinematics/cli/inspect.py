@@ -28,7 +28,9 @@ def command(given: Input, as_json: bool) -> None:
     with collected_warnings(quiet=True) as warnings:
         named = sensor_names(settings)
         read = read_sensors(given.source, settings, given.topic, given.column_map) if named else given.read(settings)
-    found = sensors_inspection(read, settings, warnings) if isinstance(read, dict) else inspection(read, settings, warnings)
+    found = (
+        sensors_inspection(read, settings, warnings) if isinstance(read, dict) else inspection(read, settings, warnings)
+    )
     if as_json:
         click.echo(json.dumps({"format_version": 1, **found}, indent=2))
     elif named:

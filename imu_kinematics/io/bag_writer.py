@@ -50,7 +50,9 @@ def write_recording_bag(
     _write(path, streams if reference is None else [*streams, _joint_states(topics.REFERENCE, reference)])
 
 
-def write_estimate_bag(path: Path, trajectory: Trajectory, body: "Body | None", encoders: Trajectory | None = None) -> None:
+def write_estimate_bag(
+    path: Path, trajectory: Trajectory, body: "Body | None", encoders: Trajectory | None = None
+) -> None:
     """Write the joint states and their standard deviations; with a `body`, its description and TF too."""
     streams = [] if body is None else [_robot(with_known(trajectory, body.known, encoders), body)]
     streams.append(_joint_states(topics.ESTIMATE, trajectory))

@@ -52,7 +52,9 @@ def read_inputs(
         if encoder_file:
             raise
         reason = "start_pose is encoders" if starts else f"known_joints has {', '.join(settings['known_joints'])}"
-        raise InputError(f"{reason}, so the input must hold joint states, or --encoders must give them. {error}") from None
+        raise InputError(
+            f"{reason}, so the input must hold joint states, or --encoders must give them. {error}"
+        ) from None
     if starts:
         pose = pose_at(encoders, recording)
         settings = started(settings, stand_in_body(settings), pose) | {"start_pose": "config"}

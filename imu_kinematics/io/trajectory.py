@@ -36,7 +36,9 @@ def read_trajectory(
     return read_joint_table(path, degrees)
 
 
-def write_trajectory(path: str | os.PathLike[str], trajectory: Trajectory, body: "Body | None" = None, encoders: Trajectory | None = None) -> None:
+def write_trajectory(
+    path: str | os.PathLike[str], trajectory: Trajectory, body: "Body | None" = None, encoders: Trajectory | None = None
+) -> None:
     """Write `t,<joint>...,<joint>_stddev...` as CSV, a .mot file, or the estimator node's topics as a bag.
 
     In a bag, TF shows the body's known joints by the `encoders`.

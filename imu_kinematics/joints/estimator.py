@@ -14,9 +14,9 @@ from ..limits import check_limit
 from ..model.body import Body, load_body
 from ..model.kinematics import imu_signals
 from ..model.published import stand_in_body, started
+from ..model.sensors import ONLY_SENSOR
 from ..parameters.config_file import read_config
 from ..parameters.settings import flatten
-from ..model.sensors import ONLY_SENSOR
 from ..signal.stream import Stream, one_sample
 from .method import LateMethod, method_class, require_one_sensor, stamped
 from .parameters import ESTIMATOR_PARAMETERS, estimator_settings

@@ -15,7 +15,9 @@ _GRID = 100.0  # Hz
 _SHORTEST = 0.5  # s
 
 
-def smoothed_movement(estimator: Estimator, recording: Recording | Mapping[str, Recording], encoders: Trajectory | None) -> tuple[Trajectory, Array, list[str]]:
+def smoothed_movement(
+    estimator: Estimator, recording: Recording | Mapping[str, Recording], encoders: Trajectory | None
+) -> tuple[Trajectory, Array, list[str]]:
     """The estimated and known joints, their accelerations, and warnings. Velocity and acceleration are low-passed."""
     from scipy.signal import butter, sosfiltfilt
 

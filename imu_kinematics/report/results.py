@@ -45,7 +45,9 @@ def _repetitions(trajectory: Trajectory, body: Body | None, hindsight: bool, tit
     return {name: table(*each) for name, each in found.tables().items()} | {title: table(headings, rows)}
 
 
-def joint_contents(body: Body, estimate: Trajectory, hindsight: bool, encoders: Trajectory | None = None, more: Sequence[Curve] = ()) -> Contents:
+def joint_contents(
+    body: Body, estimate: Trajectory, hindsight: bool, encoders: Trajectory | None = None, more: Sequence[Curve] = ()
+) -> Contents:
     shown, prismatic = [], body.robot.prismatic
     for k, name in enumerate(estimate.names):
         unit, scale = display_unit(name, prismatic)

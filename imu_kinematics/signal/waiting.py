@@ -113,7 +113,7 @@ class Waiting:
         if time > source.latest:
             source.step, source.latest = time - source.latest if source.latest > -math.inf else 0.0, time
         sample[TIME], sample[STAMP] = time - source.delay, sample[STAMP] + source.offset
-        if sample[TIME] <= self._horizon:
+        if sample[TIME] <= self._horizon or (index in self._strangers and time < self._began - _OTHER_CLOCK < math.inf):
             source.late, source.lag = source.late + 1, max(source.lag, self._now - time)
             return
         self._strangers.pop(index, None)
