@@ -1,11 +1,14 @@
 """`imu-kinematics tune`."""
 
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import click
 
 from ..errors import InputError
 from ..io.output import check_output
+from ..parameters.settings import Settings
 from ..scores.reading import Reading
 from ..tilt.parameters import TILT_PARAMETERS
 from .options import PATH, Input, input_options
@@ -21,7 +24,7 @@ def command(given: Input, others: tuple[Path, ...], reading: Reading, output: Pa
     """Fit the settings to one or more recordings with a reference.
 
     REFERENCE holds joint angles from encoders or motion capture; one bag can be given as both. For a robot, this finds
-    the joints that move, the start pose, and the sensor's mounting and delay. With --method adaptive_kalman, the tilt
+    the joints that move, the start pose, and each sensor's mounting and delay. With --method adaptive_kalman, the tilt
     filter is fitted instead, to a reference with the columns t,qw,qx,qy,qz.
     """
     if len(others) % 2 == 0:
@@ -34,14 +37,23 @@ def command(given: Input, others: tuple[Path, ...], reading: Reading, output: Pa
     from ..io.robot_state import with_sensor_frame
     from ..tuning.joints import tune_joints
     from ..tuning.tilt import tune_tilt
-    from ..tuning.trial import Trial
+    from ..tuning.trial import Trial, stamps_of
 
-    recordings = [given._replace(source=source).recording(settings) for source in (given.source, *others[1::2])]
-    settings = settings if tilt else with_sensor_frame(settings, given.source, given.topic)
-    trials = [
-        Trial(settings, recording, reading.read(reference, recording.time))
-        for recording, reference in zip(recordings, others[::2], strict=True)
-    ]
+    trials: list[Trial] = []
+    for source, reference in zip((given.source, *others[1::2]), others[::2], strict=True):
+        one = given._replace(source=source)
+        recording, encoders = (one.recording(settings), None) if tilt else _samples_and_encoders(one, settings)
+        settings = settings if tilt or trials else with_sensor_frame(settings, source, given.topic)
+        trials.append(Trial(settings, recording, reading.read(reference, stamps_of(recording)), encoders))
     tuned, report = (tune_tilt if tilt else tune_joints)(trials, reading)
     write_config(output, tuned)
     click.echo(f"{report}\n\nThese scores are on what was fitted to. Expect less on another recording.")
+
+
+def _samples_and_encoders(given: Input, settings: Settings) -> tuple[Any, Any]:
+    """The input need not hold the encoders, since the reference may."""
+    settings = settings | {"start_pose": "config"}
+    if settings["known_joints"]:
+        with suppress(InputError):
+            return given.inputs(settings, None)[1:]
+    return given.inputs(settings | {"known_joints": None}, None)[1:]

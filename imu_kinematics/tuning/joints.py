@@ -23,8 +23,9 @@ from ..scores.reading import AS_IT_IS, Reading
 from ..scores.reference import renamed, shifted
 from . import robot
 from .fitting import tune
+from .mounting import Fit
 from .report import report
-from .trial import Trial
+from .trial import Trial, stamps_of
 from .wflc import identify_combiners
 
 logger = logging.getLogger(__name__)
@@ -41,9 +42,13 @@ def tune_joints(trials: Sequence[Trial], reading: Reading = AS_IT_IS) -> tuple[S
     """
     given, body = trials[0].settings, stand_in_body(trials[0].settings)
     trials = [_matched(trial, body, reading) for trial in trials]
-    trials = [_started_person(trial, body) for trial in trials] if body.subject else _set_up(trials, body, reading)
-    before = _scored(trials, reading)
-    changes = _fitted(trials) if body.subject or given["method"] == "wflc" else _confirmed(trials)
+    if body.subject and not body.fused:
+        trials, found = [_started_person(trial, body) for trial in trials], None
+    else:
+        trials, found = _set_up(trials, body, reading)
+    before, changes = _scored(trials, reading), {}
+    if not body.fused:  # that filter has no parameters to fit
+        changes = _fitted(trials) if body.subject or given["method"] == "wflc" else _confirmed(trials)
     trials = _changed(trials, changes)
     after = _scored(trials, reading) if changes else before
     for warning in _warnings(trials, after):
@@ -51,10 +56,11 @@ def tune_joints(trials: Sequence[Trial], reading: Reading = AS_IT_IS) -> tuple[S
     if not (share := _error_share(after)) < _FAILED:
         raise InputError(
             f"The fit failed: its error is {share:.0%} of the reference's own movement, so nothing is written. Are "
-            "both from one recording, on one clock (--offset)? Check the still link, imu_link and the start pose too."
+            "both from one recording, on one clock (--offset)? Check the still link, each sensor's link and "
+            "the start pose too."
         )
     settings = trials[0].settings | {"start_pose": given["start_pose"]}
-    return settings, report(body, settings, before if changes else None, after)
+    return settings, report(body, settings, found, before if changes else None, after)
 
 
 def _matched(trial: Trial, body: Body, reading: Reading) -> Trial:
@@ -64,7 +70,7 @@ def _matched(trial: Trial, body: Body, reading: Reading) -> Trial:
         raise InputError(no_shared_joint(body.names, trial.reference.names))
     offset = reading.offset
     if offset == "auto":
-        if body.subject:
+        if body.subject and not body.fused:
             estimate = Estimator(trial.settings | {"start_pose": "config"}).run(trial.recording)
             offset, doubtful = joint_offset(estimate, trial.reference, reading.name_map)
         else:
@@ -73,22 +79,29 @@ def _matched(trial: Trial, body: Body, reading: Reading) -> Trial:
         if doubtful:
             logger.warning(DOUBTFUL_OFFSET)
     trial = trial._replace(reference=shifted(trial.reference, offset))
-    ours, theirs = (side.time[np.isfinite(side.time)] for side in (trial.recording, trial.reference))
+    ours, theirs = (time[np.isfinite(time)] for time in (stamps_of(trial.recording), trial.reference.time))
     if len(ours) and len(theirs) and (ours.max() <= theirs.min() or theirs.max() <= ours.min()):
         raise InputError(no_shared_time(np.sort(ours), np.sort(theirs)))
-    return trial
+    return trial.with_known(body.known)
 
 
 def _started_person(trial: Trial, body: Body) -> Trial:
     return robot.with_start(trial, body) if trial.settings["start_pose"] == "encoders" else trial
 
 
-def _set_up(trials: list[Trial], body: Body, reading: Reading) -> list[Trial]:
-    """With the joints and start poses, and whichever of the given and the found mountings serves the estimate best."""
-    if not trials[0].settings["joints"] and not (body.preset and body.serial):
-        trials = _changed(trials, {"joints": robot.moving_joints(body, [trial.reference for trial in trials])})
-    trials, mountings = robot.mounted(trials, body, reading.name_map)
-    return min((_changed(trials, mounting) for mounting in (*mountings[::-1], {})), key=_cost)
+def _set_up(trials: list[Trial], body: Body, reading: Reading) -> tuple[list[Trial], Fit]:
+    """With the joints, start poses and mountings. A lone sensor's is kept as far as the estimate gains by it."""
+    references = [trial.reference for trial in trials]
+    if body.fused:
+        robot.moving_joints(body, references)
+    elif not trials[0].settings["joints"] and not (body.preset and body.serial):
+        trials = _changed(trials, {"joints": robot.moving_joints(body, references)})
+    trials, found = robot.mounted(trials, body, reading.name_map)
+    whole = robot.mounting_settings(body, found)
+    if body.fused:
+        return _changed(trials, whole), found
+    turned = {name: value for name, value in whole.items() if name != "imu_xyz"}
+    return min((_changed(trials, mounting) for mounting in (whole, turned, {})), key=_cost), found
 
 
 def _fitted(trials: Sequence[Trial]) -> Settings:
@@ -98,7 +111,7 @@ def _fitted(trials: Sequence[Trial]) -> Settings:
     with collected_warnings(quiet=True):  # each run would repeat them
         if settings["method"] == "wflc":
             changes = {
-                name: value for name, value in identify_combiners(*trials[0]).items() if name.startswith("wflc.")
+                name: value for name, value in identify_combiners(*trials[0][:3]).items() if name.startswith("wflc.")
             }
         if body.subject:  # so that neither follows the lengths
             changes |= {"subject.height": body.subject.height, "subject.mass": body.subject.mass}
@@ -125,7 +138,7 @@ def _changed(trials: Sequence[Trial], changes: Settings) -> list[Trial]:
 
 def _compared(trials: Sequence[Trial]) -> list[Comparison]:
     with collected_warnings(quiet=True):
-        return [compare(Estimator(trial.settings).run(trial.recording), trial.reference) for trial in trials]
+        return [compare(trial.run(Estimator(trial.settings)), trial.reference) for trial in trials]
 
 
 def _cost(trials: Sequence[Trial]) -> float:
@@ -146,7 +159,7 @@ def _warnings(trials: Sequence[Trial], comparisons: Sequence[Comparison]) -> lis
     for trial, comparison in zip(trials, comparisons, strict=True):
         with collected_warnings(quiet=True):
             estimator = Estimator(trial.settings)
-            estimator.run(trial.recording)
+            trial.run(estimator)
         said += estimator.warnings + comparison.warnings
     return list(dict.fromkeys(said))
 

@@ -1,83 +1,179 @@
-"""The sensor's pose in its link, and its delay, from signals alone: no estimator runs, so no first guess is needed.
+"""The sensors' poses in their links, and their delays, from signals alone: no estimator runs, and no guess is needed.
 
-A sensor that is turned by R and sits at r reads R^T w and R^T (f + dw x r + w x (w x r)), where w and f are those of
-the link's origin. Wahba's problem gives R for each delay on a grid, and least squares then refine all together.
+Levenberg-Marquardt refines what a search has found. What the signals leave open is settled by priors.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
-from scipy.spatial.transform import Rotation
 
-from ..data import Array
-from .link_motion import BLUR, STEP, Signals
+from ..data import GRAVITY, Array
+from ..model.body import Body
+from .link_motion import BLUR
+from .prediction import UNKNOWNS, Mounting, Prediction, Take, predictions
+from .search import NOISE, first_guesses
 
-SEARCH = 0.5
-"""The largest delay that is looked for, either way, s."""
-
-_NOISE = np.repeat([0.02, 0.002], 3)  # m/s^2 and rad/s that the smoothed signals differ by at least
 _MEMORY = 5 * BLUR  # s: residuals this far apart count as independent
-_EVALUATIONS = 12  # signals that belong together need about five; others would never settle
+_OUTLIER = 3.0  # usual residuals, at which one counts half
+_TRIAL, _ITERATIONS, _SETTLED = 3, 25, 0.05  # steps from each first guess, and from the best; a gain in chi-squared
+_PROBE = 1e-6
 # How far each unknown is expected to be from its first value:
-_TURN, _PLACE, _DELAY = 1.0, 0.15, 0.1  # rad, m, s
-_BIAS, _GAIN = np.repeat([0.1, 0.05], 3), 0.02  # m/s^2 and rad/s; a share
-_SPREADS = np.r_[[_TURN] * 3, [_PLACE] * 3, _DELAY, _BIAS, _GAIN, _GAIN]
+_TURN, _PLACE, _DELAY = 2.0, 0.15, 0.05  # rad; m, or half the longest link; s
+_STATED_TURN, _STATED_PLACE = 0.05, 0.02  # rad and m, unless the signals contradict what is stated
+_BIAS, _GAIN = np.repeat([0.3, 0.05], 3), 0.02  # m/s^2 and rad/s; a share
+_LEVEL = 0.3  # rad by which a free base is tilted at the start
+_OPEN_TURN, _OPEN_PLACE = 0.1, 0.5  # a deviation, in rad and as a share of the prior's, that leaves an axis open
 
 
-class Mounting(NamedTuple):
-    """`unexplained` is the residual's root mean square, as a share of that of the signals about their means."""
+class Fit(NamedTuple):
+    """For each of the body's sensors.
 
-    rotation: Array  # (3, 3), from the sensor's axes to the link's
-    position: Array  # m
-    delay: float  # s by which samples are stamped late
+    Attributes:
+        open_turns: The link's axes about which the signals hardly tell the sensor's turn, shape (axes, 3).
+        open_places: Likewise, along which they hardly tell its place.
+        unexplained: The residuals' root mean square, as a share of that of the signals about their means.
+    """
+
+    mountings: list[Mounting]
+    open_turns: list[Array]
+    open_places: list[Array]
     unexplained: float
 
 
-def fit_mounting(pairs: Sequence[tuple[Signals, Signals]], given: Array) -> Mounting:
-    """From (link, sensed) signals. What they leave open stays as in `given`, the sensor's pose of shape (4, 4)."""
-    force, rate = (np.concatenate([link[k] for link, _ in pairs]) for k in (1, 2))
-    spin = np.concatenate([np.gradient(link.gyro, STEP, axis=0) for link, _ in pairs])
-    stated = Rotation.from_matrix(given[:3, :3])
+class _Term(NamedTuple):
+    """Residuals whose squares add up to a chi-squared, and the sensors on which they depend."""
 
-    def measured(delay: float) -> Array:
-        return np.concatenate([np.hstack(sensed.at(link.time + delay)[1:]) for link, sensed in pairs])
-
-    def misfit(x: Array) -> Array:
-        turn, place, delay, bias, gain = np.split(x, [3, 6, 7, 13])
-        lever, to_sensor = given[:3, 3] + place, (stated * Rotation.from_rotvec(turn)).inv()
-        felt = force + np.cross(spin, lever) + np.cross(rate, np.cross(rate, lever))
-        expected = np.hstack([to_sensor.apply(felt), to_sensor.apply(rate)]) * np.repeat(1 + gain, 3)
-        return measured(delay[0]) - expected - bias
-
-    def weighted(x: Array, weight: Array) -> Array:
-        return np.r_[(misfit(x) * weight).ravel(), x / _SPREADS]
-
-    def start(delay: float) -> Array:
-        x = np.zeros(len(_SPREADS))
-        x[:3], x[6] = (stated.inv() * _wahba(force, rate, measured(delay), given[:3, :3])).as_rotvec(), delay
-        return x
-
-    delays = sorted(np.arange(-SEARCH, SEARCH + STEP / 2, STEP), key=abs)
-    x = min(map(start, delays), key=lambda x: np.log(_sizes(misfit(x))).sum() + 0.01 * abs(x[6]))
-    for _ in range(2):  # the residuals tell how much each sensor counts
-        weight = np.sqrt(STEP / _MEMORY) / _sizes(misfit(x))
-        x = least_squares(weighted, x, x_scale=_SPREADS, max_nfev=_EVALUATIONS, args=[weight]).x
-    share = np.sqrt(np.prod((_sizes(misfit(x)) / _sizes(measured(x[6])))[[0, 3]]))
-    rotation = (stated * Rotation.from_rotvec(x[:3])).as_matrix()
-    return Mounting(rotation, given[:3, 3] + x[3:6], float(x[6]), float(share))
+    sensors: tuple[int, ...]
+    residuals: Callable[[Sequence[Mounting]], Array]
 
 
-def _sizes(values: Array) -> Array:
-    """The spread of each sensor's three columns, for each column."""
-    return np.hypot(np.repeat(np.sqrt(values.var(axis=0).reshape(2, 3).mean(axis=1)), 3), _NOISE)
+def fit_mountings(body: Body, takes: Sequence[Take], stated: Collection[tuple[str, str]] = ()) -> Fit:
+    """`stated` has (sensor, "xyz" or "rpy") for those of the body's values that are more than defaults."""
+    given = [Mounting(sensor.pose[:3, :3], sensor.pose[:3, 3], sensor.delay) for sensor in body.sensors]
+    compared, reach = predictions(body, takes), _reach(body)
+
+    def priors(mountings: Sequence[Mounting], trusted: Collection[tuple[str, str]]) -> list[_Term]:
+        terms = []
+        for k, (sensor, first, now) in enumerate(zip(body.sensors, given, mountings, strict=True)):
+            off = np.linalg.norm(now.rotation - first.rotation), np.linalg.norm(now.position - first.position)
+            turn = np.hypot(_STATED_TURN, off[0] / 2) if (sensor.name, "rpy") in trusted else _TURN
+            place = np.hypot(_STATED_PLACE, off[1] / 2) if (sensor.name, "xyz") in trusted else reach
+            terms.append(_Term((k,), partial(_prior, k, first, turn, place)))
+        return (
+            terms if any(part == "rpy" for _, part in trusted) else terms + _level(body, takes[0], compared[0].source)
+        )
+
+    def refined(mountings: list[Mounting], steps: int) -> list[Mounting]:
+        damping = 1e-6
+        for _ in range(steps):
+            terms = [_weighted(each, mountings) for each in compared] + priors(mountings, stated)
+            mountings, gain, damping = _step(terms, mountings, damping)
+            if gain < _SETTLED:
+                break
+        return mountings
+
+    def cost(mountings: Sequence[Mounting]) -> float:
+        misfits = [each.misfit(mountings) for each in compared]
+        signals = sum(6 * len(misfit) * BLUR / _MEMORY * np.log(_sizes(misfit)).sum() for misfit in misfits)
+        return float(signals + _chi_squared(priors(mountings, stated), mountings))
+
+    found = refined(min((refined(guess, _TRIAL) for guess in first_guesses(compared, given)), key=cost), _ITERATIONS)
+    information = _linearised([_weighted(each, found) for each in compared] + priors(found, ()), found)[0]
+    return Fit(found, *_left_open(information, found, reach), _unexplained(compared, found))
 
 
-def _wahba(force: Array, rate: Array, measured: Array, given: Array) -> Rotation:
-    """The rotation that best takes the measured vectors to the link's. Where they are all alike, nearest to `given`."""
-    accel, gyro = measured[:, :3], measured[:, 3:] - measured[:, 3:].mean(axis=0)
-    trust = (_NOISE[0] / _NOISE[3]) ** 2
-    left, _, right = np.linalg.svd((force.T @ accel + trust * rate.T @ gyro) / len(rate) + _NOISE[0] ** 2 * given)
-    left[:, 2] *= np.linalg.det(left @ right)
-    return Rotation.from_matrix(left @ right)
+def _reach(body: Body) -> float:
+    """How far from its link's origin a sensor may well be, m."""
+    joints = [joint for sensor in body.sensors for joint, _ in body.robot.path(body.base_link, sensor.link)]
+    return max(_PLACE, *(float(np.linalg.norm(joint.origin[:3, 3])) / 2 for joint in joints))
+
+
+def _prior(k: int, first: Mounting, turn: float, place: float, mountings: Sequence[Mounting]) -> Array:
+    now = mountings[k]
+    pose = (now.rotation - first.rotation).ravel() / (np.sqrt(2) * turn), (now.position - first.position) / place
+    return np.concatenate([*pose, [(now.delay - first.delay) / _DELAY], now.bias / _BIAS, now.gain / _GAIN])
+
+
+def _level(body: Body, take: Take, k: int | None) -> list[_Term]:
+    """A free base starts about level, or as `base_rpy` says. That settles a turn about a level axis of all joints."""
+    if k is None:
+        return []
+    up = take.course.motion(body.sensors[k].link).felt_in_world().signals[:5, :3].mean(axis=0)
+    read = take.sensed[k].at(take.course.time[:50])[:, :3].mean(axis=0)
+    return [_Term((k,), lambda mountings: (mountings[k].rotation @ read - up) / (GRAVITY * _LEVEL))]
+
+
+def _weighted(prediction: Prediction, mountings: Sequence[Mounting]) -> _Term:
+    """The present residuals tell how much each sensor counts. Outliers, such as impacts, get Cauchy's weights."""
+    misfit = prediction.misfit(mountings)
+    sizes = _sizes(misfit)
+    outlying = np.mean(misfit.reshape(-1, 2, 3) ** 2, axis=2) / (_OUTLIER * sizes) ** 2
+    weights = np.repeat(np.sqrt(BLUR / _MEMORY / (1 + outlying)) / sizes, 3, axis=1)
+    sensors = (prediction.own,) if prediction.source is None else (prediction.own, prediction.source)
+    return _Term(sensors, lambda moved: (weights * prediction.misfit(moved)).ravel())
+
+
+def _sizes(misfit: Array) -> Array:
+    """The usual residual of the accelerometer and of the gyroscope. The largest fifth, and so any impact, is cut."""
+    squares = np.mean(misfit.reshape(-1, 2, 3) ** 2, axis=2)
+    return np.asarray(np.sqrt(np.minimum(squares, np.quantile(squares, 0.8, axis=0)).mean(axis=0) + NOISE**2))
+
+
+def _chi_squared(terms: Sequence[_Term], mountings: Sequence[Mounting]) -> float:
+    return float(sum(np.sum(term.residuals(mountings) ** 2) for term in terms))
+
+
+def _linearised(terms: Sequence[_Term], mountings: list[Mounting]) -> tuple[Array, Array]:
+    """J^T J and J^T r, by finite differences."""
+    size = UNKNOWNS * len(mountings)
+    information, slope = np.zeros((size, size)), np.zeros(size)
+    probes = [
+        [[*mountings[:k], mounting.moved(step), *mountings[k + 1 :]] for step in _PROBE * np.eye(UNKNOWNS)]
+        for k, mounting in enumerate(mountings)
+    ]
+    for sensors, residuals in terms:
+        here = residuals(mountings)
+        jacobian = np.array([residuals(probe) - here for k in sensors for probe in probes[k]]) / _PROBE
+        columns = np.arange(size).reshape(-1, UNKNOWNS)[list(sensors)].ravel()
+        information[np.ix_(columns, columns)] += jacobian @ jacobian.T
+        slope[columns] += jacobian @ here
+    return information, slope
+
+
+def _step(terms: Sequence[_Term], mountings: list[Mounting], damping: float) -> tuple[list[Mounting], float, float]:
+    """Better mountings, their gain in chi-squared, and the next damping."""
+    before, (information, slope) = _chi_squared(terms, mountings), _linearised(terms, mountings)
+    while damping < 1e3:
+        steps = -np.linalg.solve(information + damping * np.diag(np.diag(information)), slope).reshape(-1, UNKNOWNS)
+        moved = [mounting.moved(np.asarray(step, float)) for mounting, step in zip(mountings, steps, strict=True)]
+        if (gain := before - _chi_squared(terms, moved)) > 0:
+            return moved, gain, damping / 30
+        damping = max(10 * damping, 1e-9)
+    return mountings, 0.0, damping
+
+
+def _left_open(information: Array, mountings: Sequence[Mounting], reach: float) -> tuple[list[Array], list[Array]]:
+    def axes(block: Array, deviation: float) -> Array:
+        variances, vectors = np.linalg.eigh(block)
+        return np.asarray(vectors.T[variances > deviation**2])
+
+    covariance = np.linalg.inv(information)
+    poses = [covariance[k : k + 6, k : k + 6] for k in range(0, len(covariance), UNKNOWNS)]
+    shifts = [np.hstack([np.cross(mounting.position, np.eye(3)), np.eye(3)]) for mounting in mountings]
+    return (
+        [axes(pose[:3, :3], _OPEN_TURN) for pose in poses],
+        [
+            axes(shift @ pose @ shift.T, _OPEN_PLACE * reach / np.sqrt(len(poses)))
+            for pose, shift in zip(poses, shifts, strict=True)
+        ],
+    )
+
+
+def _unexplained(compared: Sequence[Prediction], mountings: Sequence[Mounting]) -> float:
+    def spread(signals: list[Array]) -> Array:
+        return np.asarray(np.mean([each.var(axis=0).reshape(2, 3) for each in signals], axis=(0, 2)) + NOISE**2)
+
+    left = spread([each.misfit(mountings) for each in compared])
+    return float(np.prod(left / spread([each.measured(mountings[each.own].delay) for each in compared])) ** 0.25)

@@ -1,23 +1,35 @@
 """What `tune` tells people about joints."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from ..data import Array
 from ..model.body import Body
 from ..parameters.settings import Settings, group
 from ..scores.comparison import Comparison
 from ..scores.tables import display_unit, score_table
+from .mounting import Fit
+from .robot import key_of
+
+_OPEN = (
+    "What the recording hardly shows is kept near what was given, or near 0, with a free base about level at the "
+    "start. That does no harm while the robot moves as it did here. Axes are those of the link."
+)
 
 
-def report(body: Body, settings: Settings, before: Sequence[Comparison] | None, after: Sequence[Comparison]) -> str:
-    """`before` is None if the method's parameters have stayed as they were."""
+def report(
+    body: Body, settings: Settings, found: Fit | None, before: Sequence[Comparison] | None, after: Sequence[Comparison]
+) -> str:
+    """`found` is None if no mounting was sought, and `before` if the method's parameters have stayed as they were."""
 
     def tables(comparisons: Sequence[Comparison]) -> list[str]:
         return [score_table(comparison, body.robot.prismatic) for comparison in comparisons]
 
-    parts = [] if body.subject else [_joints(body, settings, after[0].estimate.names), _sensor(body, settings)]
-    if before is None:
+    parts = [_joints(body, settings, after[0].estimate.names), *_sensors(body, settings, found)] if found else []
+    if body.fused:
+        parts += [_OPEN] * any("hardly shows" in part for part in parts)
+    elif before is None:
         parts += ["The method's parameters stay as they were: a fit of them brought no clear gain."]
     else:
         parts += ["Before fitting the method:", *tables(before), "After:"]
@@ -31,12 +43,23 @@ def _joints(body: Body, settings: Settings, names: Sequence[str]) -> str:
     return "\n".join(["The joints, and where they start:", *lines])
 
 
-def _sensor(body: Body, settings: Settings) -> str:
-    return (
-        f"The sensor is placed at {_figures(1000 * np.array(settings['imu_xyz']))} mm in {body.imu_link}, with a roll, "
-        f"pitch and yaw of {_figures(np.degrees(settings['imu_rpy']))} deg. "
-        f"Its delay is {_figures([1000 * settings['imu_delay']])} ms."
-    )
+def _sensors(body: Body, settings: Settings, found: Fit) -> Iterator[str]:
+    for sensor, turns, places in zip(body.sensors, found.open_turns, found.open_places, strict=True):
+        xyz, rpy, delay = (np.array(settings[key_of(body, sensor, part)], ndmin=1) for part in ("xyz", "rpy", "delay"))
+        unseen = " or ".join([*_axes("its turn", "about", turns), *_axes("its place", "along", places)])
+        yield (
+            f"The sensor{f' {sensor.name}' if body.named else ''} is placed at {_figures(1000 * xyz)} mm in "
+            f"{sensor.link}, with a roll, pitch and yaw of {_figures(np.degrees(rpy))} deg. "
+            f"Its delay is {_figures(1000 * delay)} ms."
+        ) + (f" The recording hardly shows {unseen}." if unseen and body.fused else "")
+
+
+def _axes(what: str, preposition: str, axes: Array) -> list[str]:
+    if len(axes) != 1:
+        return [what] if len(axes) else []
+    largest = np.abs(axes[0]).argmax()
+    axis = axes[0] * np.sign(axes[0, largest])
+    return [f"{what} {preposition} " + ("xyz"[largest] if axis[largest] > 0.95 else f"({_figures(axis)})")]
 
 
 def _figures(values: Iterable[float]) -> str:

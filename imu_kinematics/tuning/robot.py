@@ -1,4 +1,4 @@
-"""What a robot's config leaves open, from its encoders: the joints that move, the start pose, mounting and delay."""
+"""What a robot's config leaves open, from its encoders: the joints that move, the start pose, mountings and delays."""
 
 import logging
 import math
@@ -9,22 +9,23 @@ from dataclasses import replace
 import numpy as np
 from transforms3d.euler import mat2euler
 
-from ..data import Trajectory
+from ..data import Array, Recording, Trajectory
 from ..errors import InputError
 from ..io.robot_state import FRESH, pose_at
 from ..logs import collected_warnings
 from ..model.body import Body, load_body
 from ..model.parameters import LONGEST_DELAY
 from ..model.published import pose_settings
-from ..model.rotations import pose_matrix
+from ..model.sensors import Sensor
 from ..parameters.settings import Settings, group
 from ..scores.alignment import samples_of
 from ..scores.findings import IN_DEGREES, opposite_signs
 from ..scores.offset import find_offset
 from ..signal.stream import Stream
-from .link_motion import Signals, link_signals, sensed
-from .mounting import Mounting, fit_mounting
-from .trial import Trial
+from .link_motion import SHORTEST, STEP, Course, Sensed, smoothed
+from .mounting import Fit, fit_mountings
+from .prediction import Take
+from .trial import Trial, stamps_of
 
 logger = logging.getLogger(__name__)
 
@@ -44,16 +45,19 @@ def moving_joints(body: Body, references: Sequence[Trajectory]) -> tuple[str, ..
     if not moving:
         raise InputError(f"None of {', '.join(body.names)} moves in the reference. Record the robot in motion.")
     if absent := [name for name in body.names if name not in spans]:
-        logger.warning(
-            "The reference lacks %s: taken to be held. If one moves, list it in `joints`.", ", ".join(absent)
-        )
+        advice = "give a reference that has it" if body.fused else "list it in `joints`"
+        logger.warning("The reference lacks %s: taken to be held. If one moves, %s.", ", ".join(absent), advice)
     return moving
 
 
 def with_start(trial: Trial, body: Body) -> Trial:
-    """With the reference's start pose, unless the settings have one. A preset's counts if the reference starts late."""
-    settings, late = trial.settings, np.nanmin(trial.reference.time) > np.nanmin(trial.recording.time) + FRESH
-    if settings["start_pose"] == "config" and (group(settings, "initial_positions") or (late and body.preset)):
+    """With the reference's start pose, unless the settings have one. A preset's counts if the reference starts late.
+
+    Mountings are fitted to the reference's angles, so with `imus` or `known_joints` those replace the settings' own.
+    """
+    settings, late = trial.settings, np.nanmin(trial.reference.time) > np.nanmin(stamps_of(trial.recording)) + FRESH
+    given = late if body.fused else group(settings, "initial_positions") or (late and body.preset)
+    if settings["start_pose"] == "config" and given:
         return trial
     pose = pose_settings(body.robot, pose_at(trial.reference, trial.recording))
     return trial._replace(settings=settings | pose | {"start_pose": "config"})
@@ -62,15 +66,20 @@ def with_start(trial: Trial, body: Body) -> Trial:
 def clock_offset(trial: Trial, body: Body) -> tuple[float, bool]:
     """As `find_offset`, from the sizes of the turning and of the force, which no mounting changes."""
 
-    def sizes(signals: Signals) -> Trajectory:
-        columns = np.linalg.norm(signals.gyro, axis=1), 0.1 * np.linalg.norm(signals.accel, axis=1)
-        return Trajectory(signals.time, ("turning", "force"), np.column_stack(columns))
+    def sizes(time: Array, signals: Array) -> Trajectory:
+        force, turning = np.linalg.norm(signals.reshape(-1, 2, 3), axis=2).T
+        return Trajectory(smoothed(time), ("turning", "force"), np.column_stack([turning, 0.1 * force]))
 
-    return find_offset(sizes(_sensed(trial)), sizes(link_signals(body, trial.reference)))
+    course = Course(body, trial.reference)
+    felt = {sensor.name: course.motion(sensor.link).felt_in_world().signals for sensor in body.sensors}
+    busiest = max(felt, key=lambda name: felt[name][:, 3:].std())
+    real = Sensed(_screened(trial)[busiest])
+    time = np.arange(real.stamps[0], max(real.stamps[-1], real.stamps[0] + SHORTEST), STEP)
+    return find_offset(sizes(time, smoothed(real.at(time))), sizes(course.time, felt[busiest]))
 
 
-def mounted(trials: Sequence[Trial], body: Body, name_map: Sequence[str]) -> tuple[list[Trial], list[Settings]]:
-    """The trials with their start poses; and the mountings to try, of which the last is the fullest."""
+def mounted(trials: Sequence[Trial], body: Body, name_map: Sequence[str]) -> tuple[list[Trial], Fit]:
+    """The trials with their start poses, and the mountings that they show."""
     try:
         started, found = _fit(trials, body)
     except InputError:
@@ -78,22 +87,40 @@ def mounted(trials: Sequence[Trial], body: Body, name_map: Sequence[str]) -> tup
         raise
     if found.unexplained > _DOUBTFUL:
         _blame_reading(trials[0], body, name_map, found.unexplained)
-    if abs(found.delay) > LONGEST_DELAY:
-        raise InputError(
-            f"The IMU and the reference seem {abs(found.delay):.2f} s or more apart, which is no sensor's delay. If "
-            "their clocks differ, add --offset auto. Are both from one recording?"
-        )
-    turned = {"imu_rpy": _rounded(mat2euler(found.rotation)), "imu_delay": round(found.delay, 4) + 0.0}
-    return started, [turned, turned | {"imu_xyz": _rounded(found.position)}]
+    for sensor, mounting in zip(body.sensors, found.mountings, strict=True):
+        if abs(mounting.delay) > LONGEST_DELAY:
+            imu = f"The IMU {sensor.name!r}" if body.named else "The IMU"
+            raise InputError(
+                f"{imu} and the reference seem {abs(mounting.delay):.2f} s or more apart, which is no sensor's delay. "
+                "If their clocks differ, add --offset auto. Are both from one recording?"
+            )
+    return started, found
 
 
-def _fit(trials: Sequence[Trial], body: Body) -> tuple[list[Trial], Mounting]:
-    started, pairs = [with_start(trial, body) for trial in trials], []
-    for trial in started:
-        real = _sensed(trial)
-        link = link_signals(load_body(trial.settings), trial.reference, real.time[0], real.time[-1])
-        pairs.append((link, real))
-    return started, fit_mounting(pairs, pose_matrix(trials[0].settings["imu_xyz"], trials[0].settings["imu_rpy"]))
+def mounting_settings(body: Body, found: Fit) -> Settings:
+    settings: Settings = {}
+    for sensor, mounting in zip(body.sensors, found.mountings, strict=True):
+        settings[key_of(body, sensor, "xyz")] = _rounded(mounting.position)
+        settings[key_of(body, sensor, "rpy")] = _rounded(mat2euler(mounting.rotation))
+        settings[key_of(body, sensor, "delay")] = round(mounting.delay, 4) + 0.0
+    return settings
+
+
+def key_of(body: Body, sensor: Sensor, part: str) -> str:
+    """The name of a sensor's setting."""
+    return f"imus.{sensor.name}.{part}" if body.named else f"imu_{part}"
+
+
+def _fit(trials: Sequence[Trial], body: Body) -> tuple[list[Trial], Fit]:
+    started = [with_start(trial, body) for trial in trials]
+    takes = [Take.of(load_body(trial.settings), _screened(trial), trial.reference) for trial in started]
+    stated = [
+        (sensor.name, part)
+        for sensor in body.sensors
+        for part in ("xyz", "rpy")
+        if trials[0].settings.get(f"imus.{sensor.name}.{part}") is not None
+    ]
+    return started, fit_mountings(body, takes, stated)
 
 
 def _blame_reading(trial: Trial, body: Body, name_map: Sequence[str], unexplained: float) -> None:
@@ -111,8 +138,14 @@ def _blame_reading(trial: Trial, body: Body, name_map: Sequence[str], unexplaine
         raise InputError(min(shares, key=shares.__getitem__))
 
 
-def _sensed(trial: Trial) -> Signals:
-    return sensed(Stream(trial.settings).screened(trial.recording)[-1])
+def _screened(trial: Trial) -> dict[str, Recording]:
+    screened = {}
+    for name, recording in trial.recordings.items():
+        try:
+            screened[name] = Stream(trial.settings).screened(recording)[-1]
+        except InputError as error:
+            raise error if isinstance(trial.recording, Recording) else InputError(f"{name}: {error}") from None
+    return screened
 
 
 def _rounded(values: Iterable[float]) -> tuple[float, ...]:

@@ -14,8 +14,8 @@ from imu_kinematics.io.recording import write_recording
 from imu_kinematics.io.trajectory import write_trajectory
 from imu_kinematics.model.body import load_body
 from imu_kinematics.simulation.simulate import simulate
-from imu_kinematics.tuning.link_motion import link_signals, sensed
-from imu_kinematics.tuning.mounting import fit_mounting
+from imu_kinematics.tuning.mounting import fit_mountings
+from imu_kinematics.tuning.prediction import Take
 
 JOINT = """<link name="{1}"/><joint name="{2}" type="revolute"><parent link="{0}"/><child link="{1}"/>
 <origin xyz="0.3 0 0.1"/><axis xyz="{3}"/><limit lower="-2.5" upper="2.5" effort="1" velocity="1"/></joint>"""
@@ -68,7 +68,7 @@ def test_the_mounting_is_found_at_any_angle(arm, rotvec):
     turn = Rotation.from_rotvec(rotvec)
     turned = replace(recording, accel=turn.inv().apply(recording.accel), gyro=turn.inv().apply(recording.gyro))
     body = load_body(bare | {f"initial_positions.{name}": value for name, value in START.items()})
-    found = fit_mounting([(link_signals(body, encoders), sensed(turned))], np.eye(4))
+    found = fit_mountings(body, [Take.of(body, {"imu": turned}, encoders)]).mountings[0]
     true = Rotation.from_euler("xyz", MOUNTING["imu_rpy"]) * turn
     assert (Rotation.from_matrix(found.rotation).inv() * true).magnitude() < 0.02
     assert found.position == pytest.approx(MOUNTING["imu_xyz"], abs=0.02)
