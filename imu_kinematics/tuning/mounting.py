@@ -159,7 +159,7 @@ def _left_open(information: Array, mountings: Sequence[Mounting], reach: float) 
         variances, vectors = np.linalg.eigh(block)
         return np.asarray(vectors.T[variances > deviation**2])
 
-    covariance = np.linalg.inv(information)
+    covariance = np.asarray(np.linalg.inv(information), float)
     poses = [covariance[k : k + 6, k : k + 6] for k in range(0, len(covariance), UNKNOWNS)]
     shifts = [np.hstack([np.cross(mounting.position, np.eye(3)), np.eye(3)]) for mounting in mountings]
     return (
