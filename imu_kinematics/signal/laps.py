@@ -12,10 +12,16 @@ from ..data import Array
 from .screening import JUMP, NEW_CLOCK
 from .source import RETIMED, STAMP, TIME, Source, no_shared_time, patience, reach
 
+_FALSE_STARTS = 4  # clocks that a source may go through before it is set to the others'
+
 
 def laps(sources: Sequence[Source], tables: Sequence[Array], max_wait: float) -> Iterator[Array]:
     """From each source's table, one of all in the order of time, and another each time that all clocks restart."""
     waiting = [deque(_on_one_clock(source, table)) for source, table in zip(sources, tables, strict=True)]
+    for k, source in enumerate(sources):
+        others = [piece for pieces in waiting if pieces is not waiting[k] for piece in pieces]
+        shared = [any(_overlap(piece, other) for other in others) for piece in list(waiting[k])[:_FALSE_STARTS]]
+        source.strays += sum(len(waiting[k].popleft()) for _ in range(int(np.argmax(shared))))
     _check_shared(sources, [pieces[0] for pieces in waiting])
     while any(waiting):
         lap = {k: pieces.popleft() for k, pieces in enumerate(waiting) if pieces}
@@ -46,6 +52,10 @@ def _on_one_clock(source: Source, table: Array) -> list[Array]:
     return np.split(table, np.flatnonzero((steps <= -source.slack) | (steps > NEW_CLOCK)) + 1)
 
 
+def _overlap(one: Array, other: Array) -> bool:
+    return bool(one[0, TIME] <= other[-1, TIME] and other[0, TIME] <= one[-1, TIME])
+
+
 def _check_shared(sources: Sequence[Source], tables: Sequence[Array]) -> None:
     """Each must overlap the others, directly or through a third."""
     ranges = {source.name: (table[0, TIME], table[-1, TIME]) for source, table in zip(sources, tables, strict=True)}
@@ -62,7 +72,7 @@ def _restarts_alone(lap: dict[int, Array], waiting: Sequence[deque[Array]], wait
 
     for k in sorted((k for k in lap if waiting[k]), key=lambda k: lap[k][-1, TIME]):
         going_on = [other for other in lap if lap[other][-1, TIME] > lap[k][-1, TIME] + wait]
-        if any(len(waiting[other]) < len(waiting[k]) or abs(end(other) - end(k)) < JUMP for other in going_on):
+        if any(len(waiting[other]) < len(waiting[k]) or abs(end(other) - end(k)) < wait for other in going_on):
             return k
     return None
 

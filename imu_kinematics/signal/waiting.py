@@ -15,13 +15,14 @@ import numpy as np
 
 from ..data import Array
 from .rows import OPENING
-from .screening import JUMP
+from .screening import JUMP, NEW_CLOCK
 from .source import RETIMED, SOURCE, STAMP, TIME, VALUES, Source, no_shared_time, patience, reach
 
 Sample: TypeAlias = list[float]
 """A row of a table of samples."""
 
 _OTHER_CLOCK = 5.0  # s; no link delays samples for longer
+_MOST_ALONE = 20_000  # samples of the encoders that are held before any sensor's; their stamps may be stuck
 _TRIAL = 1.0  # s of the common clock for which a source may stay on another before that is an error
 
 
@@ -126,7 +127,7 @@ class Waiting:
             if not math.isnan(position):
                 self._reached[k] = max(self._reached[k], time)
         if self._opened == math.inf:  # no sensor yet
-            self._release(self._now - self._wait)
+            self._release(self._now - self._wait if len(self._held) < _MOST_ALONE else math.inf)
 
     def _settle(self) -> None:
         """Decide about the samples that are astray, as far as the others tell by now."""
@@ -154,7 +155,9 @@ class Waiting:
         source, strays = self._sources[index], self._astray.pop(index)
         first = strays.samples[0]
         time = source.follow_on(first[TIME])
-        source.retime(first[TIME], time if time - source.delay > self._horizon else strays.since + source.step)
+        if time - source.delay <= self._horizon or time < strays.since - self._reach - JUMP:  # it has been silent
+            time = first[TIME] if abs(first[TIME] - strays.since) < JUMP else strays.since + source.step
+        source.retime(first[TIME], time)
         first[RETIMED] = 1.0
         for sample in strays.samples:
             self._admit(sample)
@@ -163,7 +166,7 @@ class Waiting:
         """No source goes on, so the common clock follows those that are astray: over a gap, or to a new start."""
         firsts = [(self._sources[k], strays.samples[0][TIME]) for k, strays in self._astray.items()]
         resumed = [time + source.offset for source, time in firsts if not source.restarts(time + source.offset)]
-        if resumed := [time for time in resumed if time > self._now]:
+        if resumed := [time for time in resumed if 0.0 < time - self._now <= NEW_CLOCK]:
             self._now = min(resumed)
         else:
             self._release(math.inf)

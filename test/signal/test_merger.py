@@ -124,6 +124,15 @@ def test_clocks_that_share_no_time_are_shown(start):
         live(merger(sensors), sensors, {"b": sensors["a"].time})
 
 
+@pytest.mark.parametrize("name", ["a", "b"])
+def test_a_clock_that_is_set_only_after_its_first_samples_joins_the_others(name):
+    sensors = {"a": sensor(100, 1e9, 1e9 + 3.0), "b": sensor(100, 1e9, 1e9 + 3.0)}
+    arrivals = {each: sensors[each].time for each in sensors}
+    sensors[name] = restamped(restamped(sensors[name], 0.0, -1e9), 0.025, 1e9)
+    for merged in (joined(merger(sensors).whole(sensors, None)), live(merger(sensors), sensors, arrivals)[0]):
+        assert np.sum(merged["time"] >= 1e9) == 596 and not merged["retimed"].any()
+
+
 def test_an_encoder_that_falls_silent_is_named():
     time = np.arange(0.0, 6.0, 0.02)
     encoders = Trajectory(time, ("x", "y"), np.column_stack([time, np.where(time < 3.0, time, np.nan)]))
