@@ -53,7 +53,7 @@ def _kinetics() -> None:
 
 _PARTS: dict[str, Callable[[], None]] = {
     "joints": _filter,
-    "sensors": partial(_filter, imus={"torso": {"link": "imu_link"}}),
+    "sensors": partial(_filter, imus={"back": {"link": "imu_link"}, "shin": {"link": "right_shank"}}),
     "people": partial(_filter, model="human_squat"),
     "wflc": partial(_papers_method, "wflc"),
     "fourier": partial(_papers_method, "fourier"),

@@ -27,8 +27,8 @@ def laps(sources: Sequence[Source], tables: Sequence[Array], max_wait: float) ->
         lap = {k: pieces.popleft() for k, pieces in enumerate(waiting) if pieces}
         for source in sources:
             source.offset = 0.0
-        while (k := _restarts_alone(lap, waiting, patience(max_wait))) is not None:
-            lap[k] = _joined(sources[k], lap[k], waiting[k].popleft())
+        while (one := _restarts_alone(lap, waiting, patience(max_wait))) is not None:
+            lap[one] = _joined(sources[one], lap[one], waiting[one].popleft())
         for k in lap:
             if cut := _leap(lap[k], [table for other, table in lap.items() if other != k], max_wait):
                 sources[k].offset = 0.0

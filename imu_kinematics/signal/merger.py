@@ -17,7 +17,10 @@ from .rows import choose_rows, new_rows, rank_first
 from .screening import JUMP
 from .source import ENCODERS, RETIMED, SOURCE, STAMP, TIME, VALUES, Source
 from .stream import Stream, Stretch
-from .waiting import Waiting
+from .waiting import Sample, Waiting
+
+_OVERDUE = 0.05
+"""A stamp this late, s, passes for a stall. If the next sample shows a loss instead, the stamp was right."""
 
 
 class Batch(NamedTuple):
@@ -66,6 +69,7 @@ class Merger:
         self._sources = [Source(name, delay) for name, delay in delays.items()]
         self._sources += [Source(ENCODERS, screened=False)] if known else []
         self._waiting = Waiting(self._sources, len(known), self._max_wait)
+        self._overdue: dict[str, Sample] = {}
         self._restarts, self._restarted, self._ranked = 0, False, False
         self._start_rows()
 
@@ -97,10 +101,18 @@ class Merger:
         """What one sample of a sensor completes."""
         if name not in self.streams:
             raise unknown_name("sensor", name, self.streams)
+        tables = []
         for used, stamps in self.streams[name].usable(sample):
             row = [used.time.item(), self._indices[name], stamps.item(), 0.0, *used.accel[0].tolist()]
-            return self._batches(self._waiting.push(row + used.gyro[0].tolist() + [0.0] * (self._width - 6)))
-        return []
+            row += used.gyro[0].tolist() + [0.0] * (self._width - 6)
+            if before := self._overdue.pop(name, None):
+                before[TIME] = before[STAMP] if row[TIME] > before[STAMP] else before[TIME]
+                tables += self._waiting.push(before)
+            if row[STAMP] - row[TIME] > _OVERDUE:
+                self._overdue[name] = row
+            else:
+                tables += self._waiting.push(row)
+        return self._batches(tables)
 
     def feed_encoders(self, t: float, positions: Mapping[str, float]) -> list[Batch]:
         try:
@@ -117,7 +129,8 @@ class Merger:
         return self._batches(self._waiting.push([t, len(self.streams), t, 0.0, *values, *padding]))
 
     def flush(self) -> list[Batch]:
-        return self._batches(self._waiting.flush())
+        overdue, self._overdue = self._overdue.values(), {}
+        return self._batches([*(table for row in overdue for table in self._waiting.push(row)), *self._waiting.flush()])
 
     def whole(self, recordings: Mapping[str, Recording], encoders: Trajectory | None) -> Iterator[Batch]:
         """A batch for each time that all clocks start."""
@@ -131,6 +144,9 @@ class Merger:
                 each.usable(recordings[name], whole=True) for name, each in self.streams.items()
             )
         ]
+        for time, stamps in ((table[:, TIME], table[:, STAMP]) for table in tables):
+            lost = np.flatnonzero((stamps[:-1] - time[:-1] > _OVERDUE) & (time[1:] > stamps[:-1]))
+            time[lost] = stamps[lost]
         tables += [self._encoder_table(encoders)] if self._known else []
         for k, lap in enumerate(laps(self._sources, tables, self._max_wait)):
             yield from self._batches([None, lap] if k else [lap])

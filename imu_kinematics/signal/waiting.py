@@ -23,7 +23,7 @@ Sample: TypeAlias = list[float]
 
 _OTHER_CLOCK = 5.0  # s; no link delays samples for longer
 _MOST_ALONE = 20_000  # samples of the encoders that are held before any sensor's; their stamps may be stuck
-_TRIAL = 1.0  # s of the common clock for which a source may stay on another before that is an error
+_TRIAL = 1.0  # s of the common clock for which a source must stay off it, to show that its own is wrong
 
 
 @dataclass
@@ -76,6 +76,7 @@ class Waiting:
     def _start_clock(self) -> None:
         self._now = self._horizon = -math.inf
         self._began = self._opened = math.inf
+        self._behind: dict[int, float] = {}  # since when a source that was put back on the clock has been late
         self._reached = [-math.inf] * (self._sensors + self._known)
         for source in self._sources:
             source.offset, source.latest = 0.0, -math.inf
@@ -116,7 +117,11 @@ class Waiting:
         sample[TIME], sample[STAMP] = time - source.delay, sample[STAMP] + source.offset
         if sample[TIME] <= self._horizon or (index in self._strangers and time < self._began - _OTHER_CLOCK < math.inf):
             source.late, source.lag = source.late + 1, max(source.lag, self._now - time)
+            if source.offset and self._now > self._behind.setdefault(index, self._now) + _TRIAL:  # a wrong guess
+                source.offset, source.latest = source.offset + self._now - time, self._now
             return
+        if source.offset and self._behind.pop(index, math.inf) + _TRIAL < self._now:
+            sample[RETIMED] = 1.0
         self._strangers.pop(index, None)
         self._held.append(sample)
         self._now, self._began = max(self._now, time), min(self._began, time)

@@ -172,6 +172,11 @@ def test_torques_with_a_known_joint_are_those_of_the_whole_arm(arm):
     assert known["grf_z"].mean() == pytest.approx(2 * 9.81, rel=0.03)
 
 
+def test_the_core_is_compiled_ahead():
+    done = CliRunner().invoke(main, ["compile", "sensors"])
+    assert done.stdout.startswith("sensors:") or "Nothing can be compiled" in done.output
+
+
 def test_inspect_shows_each_sensor_and_their_clocks(arm):
     fore = arm[0]["fore_arm"]
     write_recording("imus/fore_arm.csv", Recording(fore.time[::2] + 100.0, fore.accel[::2], fore.gyro[::2]))

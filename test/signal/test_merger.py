@@ -85,6 +85,12 @@ def test_the_next_fastest_gives_the_rows_while_the_fastest_is_late_or_silent():
     assert np.array_equal(cut["stamps"], whole["stamps"][whole["stamps"] < 3.5])
 
 
+def test_the_first_sample_after_a_short_loss_is_not_taken_for_one_that_stalled():
+    whole, warnings, _ = both_ways({"a": sensor(100, jitter=0.002, silent=(3.0, 3.4)), "b": sensor(50)})
+    assert np.abs(whole["stamps"] - whole["time"][whole["row"]]).max() < 0.005 and np.diff(whole["stamps"]).max() < 0.06
+    assert "behind" not in warnings
+
+
 @pytest.mark.parametrize("shift", [-103.0, -0.8, 0.45, 2.0, 500.0, 1e9])
 @pytest.mark.parametrize("name", ["a", "b"])
 def test_one_clock_that_jumps_is_put_back(name, shift):
@@ -95,6 +101,14 @@ def test_one_clock_that_jumps_is_put_back(name, shift):
     assert whole["source"][whole["retimed"]].tolist() == ["ab".index(name)] and not whole["restarts"]
     assert whole["stamps"][-1] == pytest.approx(105.99) and len(whole["time"]) >= 899
     assert f"{name}: The clock jumped 1 time" in warnings and wait < 0.4
+
+
+def test_a_sensor_that_was_put_back_too_early_is_taken_up_again():
+    sensors = {"a": sensor(100), "b": sensor(100)}
+    time = sensors["b"].time
+    jumped = {"b": restamped(sensors["b"], 1.0, 500.0)}
+    fed, _ = live(merger(sensors), sensors | jumped, {"b": time + 0.4 * (time > 2.0)})
+    assert np.sum(fed["retimed"]) == 2 and np.sum((fed["source"] == 1) & (fed["time"] > 4.0)) > 200
 
 
 @pytest.mark.parametrize(("shift", "restarts"), [(-3.0, 1), (1e9, 1), (20.0, 0)])
