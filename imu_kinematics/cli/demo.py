@@ -22,7 +22,7 @@ _PAPER_RMSD = {"ankle": 1.0, "knee": 1.4, "hip": 1.3}
     type=click.Choice(list(MOVEMENTS)),
     default="squat",
     show_default=True,
-    help="What the robot does. With dance, all twelve leg joints move in 3D.",
+    help="What the robot does. With dance, all twelve leg joints move in 3D; with walk, it carries several sensors.",
 )
 def command(movement: str) -> None:
     """Let a simulated HOAP-3 move through the ROS 2 nodes, and score it.
@@ -37,10 +37,11 @@ def command(movement: str) -> None:
     click.echo("The first run also compiles the kernels, which can take a minute.")
 
     from ..model.resources import share_folder
+    from ..ros.declarations import preset_config
     from ..ros.demo import run_demo
     from ..scores.tables import score_table
 
-    config = share_folder("config") / ("hoap3_legs.yaml" if movement == "dance" else "hoap3.yaml")
+    config = share_folder("config") / preset_config("hoap3", movement)
     scores, estimate, reference = run_demo(config, _DURATION, movement)
     click.echo(f"\n{score_table(scores)}\n")
     if movement == "squat":  # the paper's movement

@@ -14,7 +14,7 @@ from .channels import Source
 from .csv_table import IMU_COLUMNS, write_table
 from .formats import reads_as_bag, writes_as_bag
 from .tables.imu import read_table_samples
-from .topics import IMU
+from .topics import sensor_frame, sensor_topic
 
 
 def read_recording(
@@ -85,14 +85,7 @@ def write_recording(
     if writes_as_bag(path):
         from .bag_writer import write_recording_bag
 
-        on_topics = (
-            (
-                each,
-                stated.get(f"imus.{name}.topic") or f"{name}/{IMU}",
-                stated.get(f"imus.{name}.link") or name or "imu",
-            )
-            for name, each in sensors.items()
-        )
+        on_topics = ((each, sensor_topic(stated, name), sensor_frame(stated, name)) for name, each in sensors.items())
         write_recording_bag(path, on_topics, reference)
         return
     time = next(iter(sensors.values())).time

@@ -13,7 +13,7 @@ from .channels import Source
 from .formats import RECORDING_SUFFIXES, TEXT_SUFFIXES, reads_as_bag
 from .recording import read_source
 from .tables.imu import read_table_devices
-from .topics import IMU, IMU_TYPE
+from .topics import IMU_TYPE, sensor_topic
 
 
 def read_sensors(
@@ -73,5 +73,5 @@ def sensor_topics(path: Path, settings: Mapping[str, Any]) -> dict[str, str]:
         fault = f"several topics {wanted}" if found else f"no {IMU_TYPE} messages on {wanted}"
         raise InputError(f"{path} has {fault}, for the sensor {name}. Set imus.{name}.topic to one of: {listing}.")
 
-    stated = {name: settings.get(f"imus.{name}.topic") or f"{name}/{IMU}" for name in sensor_names(settings)}
+    stated = {name: sensor_topic(settings, name) for name in sensor_names(settings)}
     return {name: ",".join(find(name, part.strip()) for part in on.split(",")) for name, on in stated.items()}

@@ -1,5 +1,8 @@
 """The relative topic names and the message types that bags share with the nodes."""
 
+from collections.abc import Mapping
+from typing import Any
+
 PREFIX = "estimated/"
 
 IMU = "imu/data_raw"
@@ -18,3 +21,13 @@ DESCRIPTION = "estimated/robot_description"
 
 IMU_TYPE = "sensor_msgs/msg/Imu"
 JOINT_STATE_TYPE = "sensor_msgs/msg/JointState"
+
+
+def sensor_topic(settings: Mapping[str, Any], name: str) -> str:
+    """That of a sensor under `imus`; without a name, of the one on `imu_link`."""
+    return settings.get(f"imus.{name}.topic") or (f"{name}/{IMU}" if name else IMU)
+
+
+def sensor_frame(settings: Mapping[str, Any], name: str) -> str:
+    """Likewise the frame_id of its samples, when we write or play them."""
+    return settings.get(f"imus.{name}.link") or name or "imu"

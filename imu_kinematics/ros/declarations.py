@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..io import topics
 from ..parameters.declaration import Parameter
-from ..parameters.settings import Settings, declaration
+from ..parameters.settings import Settings, declaration, group
 from ..simulation.parameters import MOVEMENTS
 
 RECORDED = "recorded/"
@@ -39,13 +39,20 @@ COMPARISON_NODE = (
     Parameter("time_offset", "float", 0.0, "Added to the reference's stamps.", "s"),
 )
 PLAYER_NODE = (
-    Parameter("recording", "path", None, "Bag or CSV file to play. Without it, a movement is simulated."),
+    Parameter(
+        "recording", "path", None, "Bag, table or folder of tables to play. Without it, a movement is simulated."
+    ),
     Parameter("reference", "path", None, "Bag or CSV file with the joint states; by default the recording's own."),
     CONFIG,
     Parameter("movement", "str", "squat", "Movement to simulate.", choices=tuple(MOVEMENTS)),
     Parameter("duration", "float", 30.0, "Length of the simulated movement.", "s", (1.0, 3600.0)),
     Parameter("speed", "float", 1.0, "Seconds played per second.", bounds=(0.01, 100.0)),
-    Parameter("wait_for", "strs", (topics.IMU,), "Topics that must have a subscriber before playing starts."),
+    Parameter(
+        "wait_for",
+        "strs",
+        (topics.IMU,),
+        "Topics that must have a subscriber before playing starts. imu/data_raw stands for those of all `imus`.",
+    ),
 )
 READY_NODE = (Parameter("nodes", "strs", ("estimator_node",), "The nodes to wait for."),)
 TF_FILTER_NODE = (_PREFIX,)
@@ -98,4 +105,17 @@ def frame_prefixes(settings: Mapping[str, Any]) -> Prefixes:
 
 def awaits_description(given: Mapping[str, Any]) -> bool:
     """Whether the estimator's model has to come from the topic `robot_description`."""
-    return bool(given.keys() & {"base_link", "planted"}) and not given.keys() & {"model", "robot_description"}
+    own = given.keys() & {"base_link", "planted"} or group(given, "imus")
+    return bool(own) and not given.keys() & {"model", "robot_description"}
+
+
+def imu_topics(settings: Mapping[str, Any]) -> dict[str, str]:
+    """Each sensor's topic by its name under `imus`. The sensor on `imu_link` has an empty name."""
+    from ..model.sensors import sensor_names
+
+    return {name: topics.sensor_topic(settings, name) for name in sensor_names(settings) or ("",)}
+
+
+def preset_config(model: str, movement: str) -> str:
+    """The file in config/ that goes with a preset. The HOAP-3's own has only the joints of a squat."""
+    return {("hoap3", "dance"): "hoap3_legs", ("hoap3", "walk"): "hoap3_walk"}.get((model, movement), model) + ".yaml"

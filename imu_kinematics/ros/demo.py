@@ -19,8 +19,11 @@ from sensor_msgs.msg import JointState
 from ..data import Trajectory
 from ..errors import InputError
 from ..io import topics
+from ..joints.parameters import ESTIMATOR_PARAMETERS
+from ..parameters.config_file import read_config
 from ..scores.measures import JointScore
 from . import qos
+from .declarations import imu_topics
 from .messages import time_of
 from .processes import isolate, node_process, reliable, ros_arguments
 
@@ -33,11 +36,11 @@ _TIMEOUT = 300.0  # s, of which a first start spends some on compiling
 def run_demo(config: Path, duration: float, movement: str) -> tuple[dict[str, JointScore], Trajectory, Trajectory]:
     """The comparison node's scores, and the estimate and the reference that it matched."""
     isolate()
-    namespace = f"/demo_{os.getpid()}"
+    namespace, sensors = f"/demo_{os.getpid()}", imu_topics(read_config(config, ESTIMATOR_PARAMETERS)).values()
     with TemporaryDirectory() as folder:
         results = Path(folder, "scores.json")
         nodes: dict[str, dict[str, Any]] = {
-            "estimator_node": {"config": str(config)} | reliable(namespace, topics.IMU),
+            "estimator_node": {"config": str(config)} | reliable(namespace, *sensors),
             "comparison_node": {"results_file": str(results)} | reliable(namespace, topics.ESTIMATE, topics.REFERENCE),
             "player_node": {
                 "config": str(config),

@@ -62,8 +62,9 @@ class Diagnostics:
         ]
 
     def _is_new(self, text: str) -> bool:
-        kind, said = re.sub(r"[-\d.]", "", text)[:40], len(self._said)
-        self._said.add(kind)
+        """Figures make no new kind of text, but the name of another sensor before it does."""
+        label, said = "".join(re.findall(r"^\S+: ", text)), len(self._said)
+        self._said.add(label + re.sub(r"[-\d.]", "", text.removeprefix(label))[:40])
         return len(self._said) > said
 
     def _silences(self) -> list[str]:

@@ -1,22 +1,29 @@
 """IMU samples in; joint states, their standard deviations and TF out."""
 
+import heapq
 import time
 from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from importlib.util import find_spec
+from operator import attrgetter
 from typing import Any
 
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import String
 
+from ..data import State
 from ..errors import InputError
 from ..io import topics
 from ..joints.estimator import Estimator
 from ..joints.parameters import ESTIMATOR_PARAMETERS, with_preset
+from ..model.published import needed_joints
 from .background import Background
 from .declarations import ESTIMATOR_NODE, awaits_description
+from .encoders import HISTORY, Encoders, Reading
 from .joints import JointPublisher
 from .messages import static_transforms, time_of
-from .start import HISTORY, Blueprint, Encoders
+from .start import Blueprint
 from .status import SILENCE, Status
 from .stream import StreamNode
 from .wire import Sample, read_imu
@@ -27,57 +34,60 @@ _UNDER_WAY = 1.0  # s for which the encoder values of the first sample's instant
 
 
 class EstimatorNode(StreamNode):
-    """Samples are held until the model, the sensor's link and the start pose are known, so that none is lost."""
+    """Samples are held until the model, the sensors' links and the start pose are known, so that none is lost."""
 
     def __init__(self, name: str) -> None:
         super().__init__(name, ESTIMATOR_NODE, ESTIMATOR_PARAMETERS, topics.ESTIMATE, with_preset)
-        description = self.settings["robot_description"]
+        description, self._sensors = self.settings["robot_description"], self.sensor_topics(self.given)
         awaited = awaits_description(self.given) and not description
-        self._blueprint = Blueprint(self.given, description, awaited)
-        self._encoders = Encoders() if self.settings["start_pose"] == "encoders" else None
-        self._out = JointPublisher(self)
+        self._blueprint, self._encoders = Blueprint(self.given, description, awaited), Encoders()
+        self._out = JointPublisher(self, self._encoders)
         self._estimator: Estimator | None = None
         self._background: Background | None = None
-        self._held: deque[Sample] = deque(maxlen=HISTORY)
+        self._last: State | None = None
+        self._held: deque[Sample] = deque(maxlen=HISTORY * len(self._sensors))
         self._held_since, self._lack, self._refusal = 0.0, "", ""
         self._started = False
         self._try_to_start()
-        if not self._estimator:
-            self.compile(Estimator({"method": self.settings["method"]}).compile)  # the kernels serve every model
+        if not self._estimator:  # the kernels serve every model, so they are loaded for the default one
+            fused = {"imus.any.link": "imu_link", "base_link": "left_sole"}
+            several = "" not in self._sensors or self.settings["known_joints"]
+            self.compile(Estimator(fused if several else {"method": self.settings["method"]}).compile)
         self._subscribe(awaited)
         self.every(_RETRY, self.guarded(self._try_to_start))
 
-    def on_imu(self, data: bytes) -> None:
-        self._take(read_imu(data))
-
-    def _take(self, sample: Sample) -> None:
-        if not self._started:
+    def on_imu(self, sensor: str, data: bytes) -> None:
+        sample = read_imu(data, sensor)
+        self._blueprint.add_frame(sensor, sample.frame_id)
+        if self._started:
+            self._take(sample)
+        else:
             self._held_since = self._held_since if self._held else time.monotonic()
             self._held.append(sample)
-        elif self._background:
-            self._background.submit(sample)
-        elif self._estimator and (state := self._estimator.update(sample.time, sample.accel, sample.gyro)):
-            self._out.publish(sample.stamp, state)
 
     def flush(self) -> None:
         if self._background:
-            self._background.flush()
+            self._background.wait()
+        if self._estimator and self._started:
+            self._publish(self._estimator.flush())
         self._out.flush()
 
     def reset(self) -> None:
         super().reset()
         self._held.clear()
-        self._started, self._refusal = False, ""
-        if self._encoders:
-            self._encoders.forget_stamps()
+        self._encoders.forget_stamps()
+        self._started, self._refusal, self._last = False, "", None
+        if self._blueprint.partial:
+            self._estimator = None
 
     def status(self) -> Status:
         figures, warnings, errors, notes = super().status()
         figures, warnings = {**figures, **self._out.figures}, [*warnings, *self._out.warnings]
-        if self._refusal or (self._lack and self._held and time.monotonic() > self._held_since + SILENCE):
-            errors = [self._refusal or self._lack, *errors]
-        elif self._lack:
-            warnings.insert(0, self._lack)
+        lack = self._refusal or self._lack or self._blueprint.lack
+        if lack and (self._refusal or self._started or self._has_waited(SILENCE)):
+            errors = [lack, *errors]
+        elif lack:
+            warnings.insert(0, lack)
         return Status(figures, warnings, errors, notes)
 
     def _subscribe(self, to_description: bool) -> None:
@@ -87,53 +97,97 @@ class EstimatorNode(StreamNode):
             from tf2_msgs.msg import TFMessage
 
             self.listen_latched(TFMessage, "/tf_static", self._on_static)
-        if self._encoders:
-            self.listen(JointState, topics.REFERENCE, self._on_encoders, watched=False)
-        self.listen(Imu, topics.IMU, self.on_imu, raw=True)
+        if (known := bool(self.settings["known_joints"])) or self.settings["start_pose"] == "encoders":
+            self.listen(JointState, topics.REFERENCE, self._on_encoders, watched=known)
+        for sensor, topic in self._sensors.items():
+            self.listen(Imu, topic, partial(self.on_imu, sensor), raw=True)
 
     def _on_static(self, message: Any) -> None:
         self._blueprint.add_static(static_transforms(message))
 
     def _on_encoders(self, message: JointState) -> None:
-        if self._encoders:
-            self._encoders.add(time_of(message), message.name, message.position)
+        reading = self._encoders.add(time_of(message), message.name, message.position)
+        if self._started:
+            self._take(reading)
+
+    def _take(self, item: Sample | Reading) -> None:
+        assert self._estimator
+        if isinstance(item, Reading):
+            if self.settings["known_joints"]:
+                self._run(partial(self._estimator.feed_encoders, *item))
+        elif item.sensor not in self._blueprint.left_out:
+            self._out.expect(item)
+            self._run(partial(self._estimator.feed, item.time, item.accel, item.gyro, item.sensor or None))
+
+    def _run(self, job: Callable[[], list[State]]) -> None:
+        if self._background:
+            self._background.submit(job)
+        else:
+            self._publish(job())
+
+    def _publish(self, states: list[State]) -> None:
+        for state in states:
+            self._out.publish(state)
+            self._last = state
+
+    def _has_waited(self, seconds: float) -> bool:
+        return bool(self._held) and time.monotonic() > self._held_since + seconds
 
     def _try_to_start(self) -> None:
-        if self._started or self._refusal or not (estimator := self._estimator or self._build()):
+        if self._started and self._blueprint.has_news():
+            self.flush()
+            self._encoders.forget_stamps()
+            self._started, self._estimator = False, self._build(patient=False)
+        if self._started or self._refusal:
             return
-        if not self._encoders or self._take_pose(estimator, self._encoders):
+        estimator = self._estimator = self._estimator or self._build(patient=not self._has_waited(SILENCE))
+        if estimator and (self.settings["start_pose"] != "encoders" or self._take_pose(estimator)):
             self._out.start(estimator.body)
             self._started = True
-            while self._held:
-                self._take(self._held.popleft())
+            for item in self._by_time(self._encoders.history):
+                self._take(item)
+            self._held.clear()
 
-    def _build(self) -> Estimator | None:
-        estimator = self._estimator = self._blueprint.build(self._held[-1].frame_id if self._held else None)
-        self._lack = self._blueprint.lack
-        if estimator:
-            self._out.describe(estimator.body)
-            self.adopt(estimator)
-            if estimator.late:
-                self._background = Background(estimator, self._out.publish)
-                self.every(_DELIVERY, self.guarded(self._background.deliver))
-            topic, link = self.resolve_topic_name(topics.IMU), estimator.body.imu_link
-            self.get_logger().info(f"Estimating {', '.join(estimator.names)} from {topic}. The sensor is on {link}.")
+    def _by_time(self, readings: Iterable[Reading] = ()) -> Iterator[Any]:
+        """The held samples and the readings. A queue that has filled up is read out at once, ahead of the others."""
+        sensors = ([sample for sample in self._held if sample.sensor == name] for name in self._sensors)
+        return heapq.merge(readings, *sensors, key=attrgetter("time"))
+
+    def _build(self, *, patient: bool) -> Estimator | None:
+        if not (estimator := self._blueprint.build(patient=patient, state=self._last)):
+            return None
+        self._out.describe(estimator.body)
+        self.adopt(estimator)
+        if estimator.late and not self._background:
+            self._background = Background(self._publish)
+            self.every(_DELIVERY, self.guarded(self._background.deliver))
+        body = estimator.body
+        places = (
+            f"{self.resolve_topic_name(self._sensors[each.name if body.named else ''])} on {each.link}"
+            for each in body.sensors
+        )
+        self.get_logger().info(f"Estimating {', '.join(estimator.names)} from {', '.join(places)}.")
         return estimator
 
-    def _take_pose(self, estimator: Estimator, encoders: Encoders) -> bool:
+    def _take_pose(self, estimator: Estimator) -> bool:
         """Give the estimator the encoders' pose at the first held sample, if that is known by now."""
-        names, missing = estimator.names, ", ".join(encoders.missing(estimator.names))
-        topic = self.resolve_topic_name(topics.REFERENCE)
+        encoders, names = self._encoders, (*estimator.names, *estimator.body.known)
+        absent, topic = encoders.missing(names), self.resolve_topic_name(topics.REFERENCE)
+        heard = [name for name in names if name not in absent] or encoders.among(estimator.body.start)
+        missing = ", ".join(encoders.missing(needed_joints(estimator.settings, estimator.body)) if heard else absent)
         self._lack = f"No start pose yet: {topic} has given no position of {missing}." if missing and self._held else ""
         if missing or not self._held:
             return False
-        for _ in range(encoders.first_covered([sample.time for sample in self._held], names)):
-            self._held.popleft()
+        held = list(self._by_time())
+        self._held = deque(held[encoders.first_covered([each.time for each in held], heard) :], self._held.maxlen)
         t = self._held[0].time
-        if not encoders.reach(t, names) and time.monotonic() < self._held_since + _UNDER_WAY:
+        waited = self._has_waited(_UNDER_WAY) and (not absent or time.monotonic() > encoders.since + _UNDER_WAY)
+        if not (waited or encoders.reach(t, names)):
             return False
+        if absent:
+            self.get_logger().info(f"{topic} has no {', '.join(absent)}, so their start is as the config has it.")
         try:
-            estimator.reset(encoders.pose(t, names))
+            estimator.reset(encoders.pose(t, heard))
         except InputError as error:
             self._refusal = f"The encoders give no usable start pose. {error} Then call ~/reset."
         return not self._refusal

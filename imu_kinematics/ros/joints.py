@@ -1,5 +1,6 @@
 """Everything that estimator_node publishes."""
 
+from collections import OrderedDict
 from typing import TYPE_CHECKING
 
 from builtin_interfaces.msg import Time
@@ -13,29 +14,32 @@ from ..repetitions.chair import RISE_COLUMNS
 from ..repetitions.counter import RepetitionCounter
 from ..repetitions.result import Repetition
 from . import qos
+from .encoders import Encoders
 from .kinetics import KineticsPublisher
-from .messages import output_stamp
+from .messages import time_message
 from .repetitions import FigurePublisher, TextPublisher
 from .stream import StreamNode
-from .wire import joint_state_stencil
+from .wire import Sample, joint_state_stencil
 
 if TYPE_CHECKING:
     from .tf import TfPublisher
 
 _TEXT_HEIGHT = 0.8  # m
+_STAMPS = 50_000  # samples by which a state may be late, and still have its stamp to the nanosecond
 
 
 class JointPublisher:
     """The publishers exist before the model does, so that subscribers have found them by the first sample."""
 
-    def __init__(self, node: StreamNode) -> None:
+    def __init__(self, node: StreamNode, encoders: Encoders) -> None:
         self._joints = node.create_publisher(JointState, topics.ESTIMATE, qos.outgoing())
         self._stddev = node.create_publisher(JointState, topics.STDDEV, qos.outgoing())
         self._description = node.create_publisher(String, topics.DESCRIPTION, qos.latched())
         self._kinetics = KineticsPublisher(node, node.prefixes.world) if node.settings["publish_kinetics"] else None
         self._repetitions = FigurePublisher(node, topics.REPETITION)
         self._text = TextPublisher(node, node.prefixes.world)
-        self._tf = _tf_publisher(node)
+        self._tf = _tf_publisher(node, encoders)
+        self._stamps = OrderedDict[float, Time]()
         self._counter = RepetitionCounter()
 
     @property
@@ -64,14 +68,20 @@ class JointPublisher:
             if publisher:
                 publisher.follow(body)
 
-    def publish(self, sample_stamp: Time, state: State) -> None:
-        stamp = self._stamp = output_stamp(sample_stamp, state.time)
+    def expect(self, sample: Sample) -> None:
+        """Keep a sample's stamp for the state at its time, since a float rounds today's dates to 0.24 us."""
+        self._stamps[sample.time] = sample.stamp
+        if len(self._stamps) > _STAMPS:
+            self._stamps.popitem(last=False)
+
+    def publish(self, state: State) -> None:
+        stamp = self._stamp = self._stamps.pop(state.time, None) or time_message(state.time)
         efforts = [self._kinetics.publish(stamp, state)] if self._kinetics else []
         self._joints.publish(self._joints_stencil.fill(stamp, state.position, state.velocity, *efforts))
         if self._stddev.get_subscription_count():
             self._stddev.publish(self._stddev_stencil.fill(stamp, state.stddev))
         if self._tf:
-            self._tf.publish(state.time, stamp, state.position)
+            self._tf.publish(stamp, state)
         if done := self._counter.update(state.time, state.position, state.stddev):
             self._announce(done)
 
@@ -86,9 +96,9 @@ class JointPublisher:
         self._text.publish(self._stamp, done.describe(), self._text_height)
 
 
-def _tf_publisher(node: StreamNode) -> "TfPublisher | None":
+def _tf_publisher(node: StreamNode, encoders: Encoders) -> "TfPublisher | None":
     if not (node.settings["tf_rate"] and node.has_tf()):
         return None
     from .tf import TfPublisher
 
-    return TfPublisher(node, node.settings["tf_rate"], node.prefixes)
+    return TfPublisher(node, node.settings["tf_rate"], node.prefixes, encoders)

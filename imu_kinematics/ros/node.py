@@ -2,7 +2,7 @@
 
 import gc
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from importlib.util import find_spec
 from typing import Any
 
@@ -17,6 +17,7 @@ from std_srvs.srv import Trigger
 
 from ..errors import InputError
 from . import qos
+from .declarations import imu_topics
 from .diagnostics import Diagnostics
 from .status import Status
 
@@ -60,6 +61,25 @@ class BaseNode(Node):
         """A timer on the wall clock, which runs under simulated time too."""
         # rclpy reads the callback's signature, and would hand a TimerInfo to a `guarded` one.
         self.create_timer(period, lambda: callback(), clock=self._wall_clock)
+
+    def resolved(self, topic: str, parameter: str) -> str:
+        """The full name of a topic that a parameter gives."""
+        try:
+            return self.resolve_topic_name(topic)
+        except (RuntimeError, ValueError):
+            raise InputError(
+                f"Parameter {parameter!r} must give topic names, and {topic!r} is not one. Use letters, digits, "
+                "underscores and slashes, with no digit first."
+            ) from None
+
+    def sensor_topics(self, settings: Mapping[str, Any]) -> dict[str, str]:
+        """What `imu_topics` gives, if each is a topic of its own."""
+        found, owners = imu_topics(settings), dict[str, str]()
+        for name, topic in found.items():
+            full = self.resolved(topic, f"imus.{name}.topic")
+            if owners.setdefault(full, name) != name:
+                raise InputError(f"The sensors {owners[full]} and {name} are both on {full}. Set imus.{name}.topic.")
+        return found
 
     def listen(
         self, kind: Any, topic: str, callback: Callable[[Any], None], *, watched: bool = True, raw: bool = False

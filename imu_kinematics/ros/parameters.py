@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
+from fnmatch import fnmatch
 from typing import Any
 
 from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor
@@ -57,7 +58,8 @@ def _take_overrides(node: Node, declared: Sequence[Parameter]) -> dict[str, Any]
         nearest = get_close_matches(name, [parameter.name for parameter in declared], n=1, cutoff=0.75)
         hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
         node.get_logger().warning(f"The parameter {name!r} is ignored, because this node has none of that name.{hint}")
-    return {name: None if value in _NO_VALUE else value for name, value in values.items() if name not in unknown}
+    kept = {name: None if value in _NO_VALUE else value for name, value in values.items() if name not in unknown}
+    return kept | {name: "" for name in kept if values[name] == "" and fnmatch(name, "imus.*.link")}  # names a sensor
 
 
 def _hand_to_ros(node: Node, in_file: Mapping[str, Any]) -> None:

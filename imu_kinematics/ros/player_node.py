@@ -1,12 +1,12 @@
 """Plays a recording or a simulated movement as a robot would publish it, and then ends."""
 
 import time
+from itertools import chain
 
 from rclpy.duration import Duration
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 
-from ..errors import InputError
 from ..io import topics
 from ..joints.parameters import ESTIMATOR_PARAMETERS
 from ..model.parameters import MODEL_PARAMETERS
@@ -21,7 +21,7 @@ from .playlist import load_playlist
 from .status import Status
 
 _TICK = 0.005  # s
-_BURST = 25  # samples per tick at most, so that catching up after a stall floods no subscriber
+_BURST = 25  # samples of each sensor per tick at most, so that catching up after a stall floods no subscriber
 _SETTLE = 3.5  # s. Two nodes downstream that missed each other's first announcements meet at the next, within 3 s
 _LINGER = 0.5  # s for subscribers to work off their queues, as a launch file ends them with us
 
@@ -31,11 +31,13 @@ class PlayerNode(BaseNode):
         super().__init__(name)
         given = given_parameters(self, name, (*PLAYER_NODE, *MODEL_PARAMETERS), ESTIMATOR_PARAMETERS)
         settings = declare_parameters(self, PLAYER_NODE, only(PLAYER_NODE, given))
-        model = self._estimators_config(settings["config"]) | given
-        self._playlist = load_playlist(settings, only(ESTIMATOR_PARAMETERS, model))
+        config = only(ESTIMATOR_PARAMETERS, self._estimators_config(settings["config"]) | given)
+        self._playlist, sensors = load_playlist(settings, config), self.sensor_topics(config)
         self._speed = settings["speed"]
-        self._awaited = [self._resolve(topic) for topic in settings["wait_for"]]
-        self._imu = self.create_publisher(Imu, topics.IMU, qos.outgoing())
+        awaited = (sensors.values() if topic == topics.IMU else [topic] for topic in settings["wait_for"])
+        self._awaited = [self.resolved(topic, "wait_for") for topic in chain(*awaited)]
+        self._imus = [self.create_publisher(Imu, topic, qos.outgoing()) for topic in sensors.values()]
+        self._frames = [topics.sensor_frame(config, name) for name in sensors]
         self._joints = self.create_publisher(JointState, topics.REFERENCE, qos.outgoing())
         self._sim_clock = self.create_publisher(Clock, "/clock", 10)
         self.reset()
@@ -46,27 +48,21 @@ class PlayerNode(BaseNode):
         self._played = self._joints_played = 0
 
     def status(self) -> Status:
-        figures = {"played": self._played, "samples": len(self._playlist.recording)}
+        figures = {"played": self._played, "samples": len(self._playlist.samples)}
         missing = self._missing() if self._start is None else []
         return Status(figures, [f"Waiting for a subscriber on {', '.join(missing)}."] if missing else [])
 
     def finish(self) -> None:
-        if self._played == len(self._playlist.recording):
-            for publisher in (self._imu, self._joints):
+        if self._played == len(self._playlist.samples):
+            for publisher in (*self._imus, self._joints):
                 publisher.wait_for_all_acked(Duration(seconds=5))
             time.sleep(_LINGER)
-        self.get_logger().info(f"Played {self._played} of {len(self._playlist.recording)} samples.")
+        self.get_logger().info(f"Played {self._played} of {len(self._playlist.samples)} samples.")
 
     def _estimators_config(self, path: str | None) -> Settings:
         known = (*ESTIMATOR_PARAMETERS, *ESTIMATOR_NODE, *PLAYER_NODE, *OF_ROS)
         name = f"{self.get_namespace().rstrip('/')}/estimator_node"
         return read_config(path, known, running_as=name, optional=True) if path else {}
-
-    def _resolve(self, topic: str) -> str:
-        try:
-            return self.resolve_topic_name(topic)
-        except (RuntimeError, ValueError):
-            raise InputError(f"Parameter 'wait_for' must list topic names, and {topic!r} is not one.") from None
 
     def _missing(self) -> list[str]:
         return [topic for topic in self._awaited if not self.count_subscribers(topic)]
@@ -75,18 +71,20 @@ class PlayerNode(BaseNode):
         if self._start is None:
             self._start = None if self._missing() else time.monotonic() + _SETTLE
             return
-        due = min(self._playlist.due((time.monotonic() - self._start) * self._speed), self._played + _BURST)
+        due = self._playlist.due((time.monotonic() - self._start) * self._speed)
+        due = min(due, self._played + _BURST * len(self._imus))
         if due > self._played:
-            self._sim_clock.publish(Clock(clock=time_message(self._playlist.recording.time[due - 1])))
+            self._sim_clock.publish(Clock(clock=time_message(self._playlist.samples.time[due - 1])))
         while self._played < due:
             self._play(self._played)
             self._played += 1
-        if self._played == len(self._playlist.recording):
+        if self._played == len(self._playlist.samples):
             self.stop()
 
     def _play(self, row: int) -> None:
-        recording = self._playlist.recording
-        self._imu.publish(imu_message(recording.time[row], recording.accel[row].tolist(), recording.gyro[row].tolist()))
+        samples, sensor = self._playlist.samples, self._playlist.sensor[row]
+        accel, gyro = samples.accel[row].tolist(), samples.gyro[row].tolist()
+        self._imus[sensor].publish(imu_message(samples.time[row], accel, gyro, self._frames[sensor]))
         while self._joints_played < self._playlist.joint_rows[row]:
             t, positions = self._playlist.joints(self._joints_played)
             message = JointState(name=list(positions), position=list(positions.values()))

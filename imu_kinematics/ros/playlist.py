@@ -3,16 +3,17 @@
 import logging
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..data import Array, Recording, Trajectory
 from ..errors import InputError
-from ..io.recording import read_recording
+from ..io.recording import read_recording, read_recordings
 from ..io.trajectory import read_trajectory
 from ..joints.parameters import ESTIMATOR_PARAMETERS
+from ..model.sensors import sensor_names
 from ..parameters.settings import resolve
 
 _log = logging.getLogger(__name__)
@@ -20,16 +21,28 @@ _LONGEST_PAUSE = 1.0  # s
 
 
 class Playlist:
-    """IMU samples in their recorded order, and the joint states that go with them. Stamps are left as they are."""
+    """The sensors' samples by time, each in its recorded order, and the joint states that go with them.
 
-    def __init__(self, recording: Recording, reference: Trajectory | None) -> None:
+    Stamps are left as they are.
+
+    Attributes:
+        sensor: For each sample, its place among the `recordings`.
+        samples: Those of all sensors.
+        joint_rows: How many joint states are due with each sample.
+    """
+
+    def __init__(self, recordings: Sequence[Recording], reference: Trajectory | None) -> None:
         joint_time = np.empty(0) if reference is None else reference.time
-        _check_stamps(np.concatenate([recording.time, joint_time]))
-        self.recording = recording
+        time, accel, gyro = (np.concatenate([getattr(r, a) for r in recordings]) for a in ("time", "accel", "gyro"))
+        _check_stamps(np.concatenate([time, joint_time]))
+        steady = np.concatenate([_steady(recording.time) for recording in recordings])
+        order = np.argsort(steady, kind="stable")
+        self.sensor = np.repeat(np.arange(len(recordings)), [len(recording) for recording in recordings])[order]
+        self.samples = Recording(time[order], accel[order], gyro[order])
         self._reference = reference
-        self._offsets = np.diff(recording.time, prepend=recording.time[0]).clip(0.0, _LONGEST_PAUSE).cumsum()
-        self.joint_rows = _rows_due(joint_time, recording.time)
-        """How many joint states are due with each sample."""
+        self._offsets = np.diff(steady[order], prepend=steady.min()).clip(0.0, _LONGEST_PAUSE).cumsum()
+        self.joint_rows = np.searchsorted(_steady(joint_time), steady[order], side="right")
+        self.joint_rows[-1] = len(joint_time)
 
     def due(self, elapsed: float) -> int:
         """How many samples are due `elapsed` seconds after the first."""
@@ -45,15 +58,17 @@ class Playlist:
 def load_playlist(settings: Mapping[str, Any], config: Mapping[str, Any]) -> Playlist:
     """The files that the player's `settings` name, or else a simulation of the model in the estimator's `config`."""
     if settings["recording"]:
-        return _recorded(settings)
+        return _recorded(settings, config)
     if settings["reference"]:
         raise InputError("Parameter 'reference' goes with 'recording'. Give both, or neither for a simulation.")
     return _simulated(settings, config)
 
 
-def _recorded(settings: Mapping[str, Any]) -> Playlist:
+def _recorded(settings: Mapping[str, Any], config: Mapping[str, Any]) -> Playlist:
+    path, names = settings["recording"], sensor_names(config)
     try:
-        return Playlist(read_recording(settings["recording"]), _reference(settings))
+        found = read_recordings(path, resolve(ESTIMATOR_PARAMETERS, config)) if names else read_recording(path)
+        return Playlist(_in_order(found), _reference(settings))
     except InputError as error:
         if not re.search(r"\s--[a-z]|`rate`", str(error)):
             raise
@@ -74,18 +89,28 @@ def _reference(settings: Mapping[str, Any]) -> Trajectory | None:
 def _simulated(settings: Mapping[str, Any], config: Mapping[str, Any]) -> Playlist:
     """The joint states hold every joint of the robot, as its encoders would."""
     from ..model.body import load_body
+    from ..simulation.rig import all_moving
     from ..simulation.simulate import simulate
 
     body = load_body(resolve(ESTIMATOR_PARAMETERS, config))
-    recording, truth = simulate(body, movement=settings["movement"], duration=settings["duration"])
-    rows = [body.positions(q) for q in truth.position]
-    return Playlist(recording, Trajectory(truth.time, tuple(rows[0]), np.array([list(row.values()) for row in rows])))
+    found, truth = simulate(body, movement=settings["movement"], duration=settings["duration"])
+    rows = list(map(all_moving(body).positions, truth.position))
+    encoders = Trajectory(truth.time, tuple(rows[0]), np.array([list(row.values()) for row in rows]))
+    return Playlist(_in_order(found), encoders)
 
 
-def _rows_due(joint_time: Array, imu_time: Array) -> Any:
-    rows = np.searchsorted(np.maximum.accumulate(joint_time), imu_time, side="right")
-    rows[-1] = len(joint_time)
-    return rows
+def _in_order(found: Recording | Mapping[str, Recording]) -> list[Recording]:
+    """As `sensor_names` has them."""
+    return [found] if isinstance(found, Recording) else [found[name] for name in sorted(found)]
+
+
+def _steady(time: Array) -> Array:
+    """A stream's stamps on a clock that never falls: a lone wild stamp is passed over, and a restart carries on."""
+    if len(time) < 3:
+        return np.maximum.accumulate(time)
+    time = np.median([np.r_[time[0], time[:-1]], time, np.r_[time[1:], time[-1]]], axis=0)
+    steps = np.diff(time, prepend=time[0])
+    return np.maximum.accumulate(time - np.cumsum(np.where(steps < -_LONGEST_PAUSE, steps, 0.0)))
 
 
 def _check_stamps(time: Array) -> None:

@@ -1,11 +1,12 @@
 """The base of the nodes that estimate something from IMU samples."""
 
 import time
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..parameters.declaration import Parameter
-from ..parameters.settings import Settings
+from ..parameters.settings import Settings, flatten
 from ..signal.stream import Stream
 from .declarations import frame_prefixes, only
 from .node import BaseNode
@@ -40,7 +41,7 @@ class StreamNode(BaseNode):
         self.settings = declare_parameters(self, (*own, *core), given | with_defaults(self.given))
         self.prefixes = frame_prefixes(self.settings)
         self._stream: Stream | None = None
-        self._output, self._pulse, self._flushed = output, Pulse(), False
+        self._output, self._pulses, self._flushed = output, defaultdict[str, Pulse](Pulse), False
 
     def flush(self) -> None:
         """Publish the results that wait for later samples. Called before a reset, and at the end."""
@@ -73,8 +74,13 @@ class StreamNode(BaseNode):
     def status(self) -> Status:
         if not self._stream:
             return Status({})
-        figures: dict[str, Any] = self._stream.figures
-        warnings = self._stream.warnings
-        frozen = any("frozen" in warning for warning in warnings)  # a simulated sensor without noise repeats too
-        errors = self._pulse.errors(time.monotonic(), self._stream.counts, figures["repeated"] if frozen else 0)
-        return Status(figures, warnings + self.diagnostics.rivals(self._output), errors, self._stream.notes)
+        figures, warnings, errors = self._stream.figures, self._stream.warnings, []
+        counts: dict[str, Any] = self._stream.counts
+        named = [(f"{name}: ", own, figures[name]) for name, own in counts.items() if isinstance(own, dict)]
+        for label, own_counts, own in named or [("", counts, figures)]:
+            # A simulated sensor without noise repeats too, but is not called frozen.
+            frozen = any(warning.startswith(label) and "frozen" in warning for warning in warnings)
+            found = self._pulses[label].errors(time.monotonic(), own_counts, own["repeated"] if frozen else 0)
+            errors += [label + error for error in found]
+        warnings += self.diagnostics.rivals(self._output)
+        return Status(dict(flatten(figures)), warnings, errors, self._stream.notes)

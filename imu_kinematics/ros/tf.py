@@ -10,11 +10,12 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
-from ..data import Array
+from ..data import State
 from ..model.body import Body
 from ..model.frames import Transform
 from . import qos
 from .declarations import Prefixes
+from .encoders import Encoders
 from .wire import tf_stencil
 
 
@@ -37,11 +38,12 @@ class TfPublisher:
     """Publishes every link under our prefix, at most `rate` times per second of the samples' clock.
 
     The estimate's world is a child of the robot's own first still link. That joins the two trees with those links on
-    each other, and gives no frame of the robot a new parent. A point foot turns, so there this anchor is not static.
+    each other, and gives no frame of the robot a new parent. A point foot or a free base turns, so there this anchor
+    is not static.
     """
 
-    def __init__(self, node: Node, rate: float, prefixes: Prefixes) -> None:
-        self._rate, self._prefixes = rate, prefixes
+    def __init__(self, node: Node, rate: float, prefixes: Prefixes, encoders: Encoders) -> None:
+        self._rate, self._prefixes, self._encoders = rate, prefixes, encoders
         self._moving = node.create_publisher(TFMessage, "/tf", 100)
         self._static = node.create_publisher(TFMessage, "/tf_static", qos.latched())
         self._now, self._sent = node.get_clock().now, deque[TFMessage](maxlen=qos.PUBLISHERS)
@@ -58,7 +60,7 @@ class TfPublisher:
 
     def follow(self, body: Body) -> None:
         """Take a body, and publish its static transforms."""
-        self._body, self._turns = body, body.contact == "point"
+        self._body, self._turns = body, body.free or body.contact == "point"
         self._tick: float | None = None
         ours, robot = self._prefixes
         moving, anchor = body.anchored_transforms(body.chain.start)
@@ -70,21 +72,22 @@ class TfPublisher:
         self._sent.append(_message(self._now().to_msg(), static))  # the stamp tells this message from a twin's
         self._static.publish(self._sent[-1])
 
-    def publish(self, t: float, stamp: Time, q: Array) -> None:
-        tick = (t * self._rate + 1e-3) // 1  # the offset keeps round stamps off the boundary
+    def publish(self, stamp: Time, state: State) -> None:
+        tick = (state.time * self._rate + 1e-3) // 1  # the offset keeps round stamps off the boundary
         if tick != self._tick and self._moving.get_subscription_count():
             self._tick = tick
-            poses = [part for each in self._transforms(q) for part in (each.translation, each.quaternion)]
+            poses = [part for each in self._transforms(state) for part in (each.translation, each.quaternion)]
             self._moving.publish(self._stencil.fill(stamp, *poses))
 
     def _on_static(self, message: TFMessage) -> None:
         if message not in self._sent:
             self._theirs |= {frame.child_frame_id for frame in message.transforms}
 
-    def _transforms(self, q: Array) -> list[Transform]:
+    def _transforms(self, state: State) -> list[Transform]:
+        pose = state.position, self._encoders.at(state.time, self._body.known), state.base_orientation
         if not self._turns:
-            return self._body.transforms(q)
-        transforms, anchor = self._body.anchored_transforms(q)
+            return self._body.transforms(*pose)
+        transforms, anchor = self._body.anchored_transforms(*pose)
         return [*transforms, anchor]
 
 

@@ -30,9 +30,10 @@ class Sample(NamedTuple):
     time: float
     accel: Triple
     gyro: Triple
+    sensor: str
 
 
-def read_imu(data: bytes) -> Sample:
+def read_imu(data: bytes, sensor: str = "") -> Sample:
     """A vector whose covariance starts with -1 is absent, and so NaN."""
     little, alignment = data[1] & 1, 8 if data[1] < 2 else 4  # the second version of CDR aligns doubles to 4 bytes
     sec, nanosec, length = _HEADERS[little].unpack_from(data, _ENCAPSULATION)
@@ -45,6 +46,7 @@ def read_imu(data: bytes) -> Sample:
         seconds(sec, nanosec),
         ABSENT if values[7] == -1 else values[4:7],
         ABSENT if values[3] == -1 else values[:3],
+        sensor,
     )
 
 

@@ -167,3 +167,27 @@ def test_a_launch_fails_unless_it_writes_its_results(tmp_path):
     assert "Nothing was scored" in outcome.failure()
     (tmp_path / "scores.json").write_text("{}")
     assert not outcome.failure() and Outcome(tmp_path / "scores.json").failure()
+
+
+def test_the_walk_has_its_own_config_and_the_player_its_sensors(plan):
+    nodes = told(plan("demo", movement="walk"))
+    assert nodes["estimator_node"]["config"].endswith("hoap3_walk.yaml")
+    assert nodes["player_node"]["imus.left_foot.link"] == "left_foot"
+
+
+def test_a_replay_needs_each_sensors_topic_and_the_encoders_of_known_joints(plan, write, bag):
+    imus = {"a": {"link": "left_foot"}, "b": {"link": "pelvis", "topic": "/body"}}
+    config = write("robot.yaml", {"model": "hoap3", "imus": imus, "known_joints": ["left_knee"]})
+    topics = {"/r1/a/imu/data_raw": IMU, "/body": IMU, "/r1/joint_states": JOINTS}
+    for topic, remedy in zip(topics, ("imus.a.topic", "imus.b.topic", "joint_states_topic"), strict=True):
+        with pytest.raises(InputError, match=f"on {topic}. Set {remedy}"):
+            plan("replay", config=config, namespace="r1", bag=bag({k: v for k, v in topics.items() if k != topic}))
+    (note,) = plan("replay", config=config, namespace="r1", bag=bag(topics), imu_topic="back").notes
+    assert "imus.<name>.topic" in note
+
+
+def test_sensors_without_a_model_wait_for_the_robots_description(plan, write, bag):
+    shared = write("shared.yaml", {"/**": {"ros__parameters": {"imus": {"a": {"link": "boom"}}}}})
+    assert "config" not in told(plan("live", params_file=shared))["estimator_node"]
+    with pytest.raises(InputError, match="robot_description"):
+        plan("replay", params_file=shared, bag=bag({"/a/imu/data_raw": IMU}))

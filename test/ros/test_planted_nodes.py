@@ -6,11 +6,13 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
+from imu_kinematics import State
 from imu_kinematics.joints.parameters import ESTIMATOR_PARAMETERS
 from imu_kinematics.model.body import load_body
 from imu_kinematics.parameters.config_file import read_config
 from imu_kinematics.ros import qos
 from imu_kinematics.ros.declarations import Prefixes
+from imu_kinematics.ros.encoders import Encoders
 from imu_kinematics.ros.messages import time_message
 from imu_kinematics.ros.tf import TfPublisher
 from imu_kinematics.simulation.simulate import simulate
@@ -34,11 +36,11 @@ def test_tf_keeps_every_foot_in_place_and_the_first_on_the_robots_own(graph, pla
     body = load_body(read_config(planted_config, ESTIMATOR_PARAMETERS))
     truth = simulate(body, movement="dance", duration=8.0, rate=5.0)[1]
     moving, static = graph.collect(TFMessage, "/tf"), graph.collect(TFMessage, "/tf_static", qos.latched())
-    publisher = TfPublisher(graph.node, 50.0, Prefixes())
+    publisher = TfPublisher(graph.node, 50.0, Prefixes(), Encoders())
     publisher.follow(body)
     graph.until(lambda: static and graph.node.count_subscribers("/tf"))
     for t, q in zip(truth.time, truth.position, strict=True):
-        publisher.publish(t, time_message(t), q)
+        publisher.publish(time_message(t), State(t, body.names, q, 0 * q, 0 * q))
     graph.until(lambda: len(moving) == len(truth), timeout=20)
     for foot in body.planted:
         placed = poses(static, moving, f"estimated/{foot}")

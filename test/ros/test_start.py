@@ -2,7 +2,7 @@
 
 import math
 
-from imu_kinematics.ros.start import Encoders
+from imu_kinematics.ros.encoders import Encoders
 from imu_kinematics.ros.status import Pulse
 
 

@@ -23,7 +23,7 @@ def test_a_sample_is_read_whatever_the_frames_length_and_the_byte_order(absent):
         big = store.serialize_cdr(store.deserialize_cdr(native, IMU_TYPE), IMU_TYPE, little_endian=False)
         for sample in map(read_imu, (native, bytes(big))):
             assert (sample.stamp, sample.frame_id) == (message.header.stamp, frame)
-            np.testing.assert_equal(sample[2:], imu_sample(deserialize_message(native, Imu)))
+            np.testing.assert_equal(sample[2:5], imu_sample(deserialize_message(native, Imu)))
 
 
 @pytest.mark.parametrize("lists", [1, 2, 3])

@@ -11,7 +11,7 @@ from ...io import topics
 from ...joints.parameters import ESTIMATOR_PARAMETERS
 from ...model.presets import DEFAULT_PRESET, PRESETS
 from ...model.resources import share_folder
-from ..declarations import ESTIMATOR_NODE, frame_prefixes
+from ..declarations import ESTIMATOR_NODE, awaits_description, frame_prefixes, imu_topics, preset_config
 from .request import Plan, Process, Request
 
 _DECLARED = (*ESTIMATOR_NODE, *ESTIMATOR_PARAMETERS)
@@ -25,6 +25,7 @@ class JointNodes:
 
     Attributes:
         settings: What the estimator will be told, from all sources.
+        sensors: Each sensor's topic, by its name.
         has_own_clock: Whether the played clock stays in the namespace, where it disturbs no other robot.
     """
 
@@ -38,6 +39,11 @@ class JointNodes:
         given |= request.own_prefix(request.settings("estimator_node", _DECLARED, given))
         self.settings = request.settings("estimator_node", _DECLARED, given)
         self.prefixes = frame_prefixes(self.settings)
+        self.sensors = imu_topics(self.settings)
+        if "" in self.sensors:
+            self.sensors[""] = request["imu_topic"]
+        elif request["imu_topic"] != topics.IMU:
+            self.plan.notes.append("imu_topic is for a single sensor. With `imus`, set imus.<name>.topic for each.")
         self.plan.processes.append(request.node("estimator_node", self._clock | given, *self.remappings))
         if request.flag("compare"):
             scoring = request.given("results_file") | {k: v for k, v in self.settings.items() if k == "config"}
@@ -63,10 +69,10 @@ class JointNodes:
                 raise unknown_name("preset", given["model"], PRESETS)
             self.plan.notes.append(f"model:={given.pop('model')} is no preset, so it is left to the parent launch.")
         settings = request.settings("estimator_node", _DECLARED, given)
-        if "model" in given or not settings.keys() & {"model", "robot_description", "base_link", "planted"}:
-            model = given.get("model", DEFAULT_PRESET)
-            file = "hoap3_legs" if (model, request["movement"]) == ("hoap3", "dance") else model
-            given |= {} if "config" in settings else {"config": str(share_folder("config") / f"{file}.yaml")}
+        modelled = settings.keys() & {"model", "robot_description"} or awaits_description(settings)
+        if "config" not in settings and ("model" in given or not modelled):
+            file = preset_config(given.get("model", DEFAULT_PRESET), request["movement"])
+            given["config"] = str(share_folder("config") / file)
         person = getattr(PRESETS.get(settings.get("model", "")), "human", False)
         if request["height"] and (person or not request.included):
             given["subject.height"] = request["height"]

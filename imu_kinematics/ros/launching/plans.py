@@ -39,9 +39,11 @@ def demo(request: Request) -> Plan:
 
 def replay(request: Request) -> Plan:
     nodes, bag = JointNodes(request), Bag(request["bag"])
-    plan, imu, encoders = nodes.plan, *(request.resolved(request[name]) for name in ("imu_topic", "joint_states_topic"))
-    bag.require(imu, topics.IMU_TYPE, "Set imu_topic, or namespace.")
-    if plan.results or nodes.settings.get("start_pose") == "encoders":
+    plan, encoders = nodes.plan, request.resolved(request["joint_states_topic"])
+    imus = {name: request.resolved(topic) for name, topic in nodes.sensors.items()}
+    for name, topic in imus.items():
+        bag.require(topic, topics.IMU_TYPE, f"Set {f'imus.{name}.topic' if name else 'imu_topic'}, or namespace.")
+    if plan.results or nodes.settings.get("start_pose") == "encoders" or nodes.settings.get("known_joints"):
         bag.require(encoders, topics.JOINT_STATE_TYPE, "Set joint_states_topic.")
     if request["urdf"]:
         nodes.add_robot(read_description(model_path(request["urdf"]), group(nodes.settings, "xacro_args")))
@@ -49,7 +51,7 @@ def replay(request: Request) -> Plan:
         bag.require(
             request.resolved("robot_description"), "std_msgs/msg/String", "Give urdf, or a model in the config."
         )
-    aside = bag.set_aside(request.resolved, (imu, encoders))
+    aside = bag.set_aside(request.resolved, (*imus.values(), encoders))
     if aside and bag.topics is not None:
         plan.notes.append("The bag holds an earlier estimate, which is played under recorded/.")
     if "/tf" in aside:
