@@ -31,6 +31,7 @@ from .wflc import identify_combiners
 logger = logging.getLogger(__name__)
 
 _FAILED = 0.7  # error over the reference's own spread: the estimate then explains less than half of its variance
+_EXPLAINED = 0.1  # share of the signals left over, below which the mountings are right whatever the estimate does
 _FITTED_SHARE, _WORTHWHILE = 0.65, 0.9  # of a robot's recording; and the share of the error on the rest that may remain
 
 
@@ -46,14 +47,21 @@ def tune_joints(trials: Sequence[Trial], reading: Reading = AS_IT_IS) -> tuple[S
         trials, found = [_started_person(trial, body) for trial in trials], None
     else:
         trials, found = _set_up(trials, body, reading)
-    before, changes = _scored(trials, reading), {}
+    explained = body.fused and found is not None and found.unexplained < _EXPLAINED
+    before, changes = _compared(trials) if explained else _scored(trials, reading), {}
     if not body.fused:  # that filter has no parameters to fit
         changes = _fitted(trials) if body.subject or given["method"] == "wflc" else _confirmed(trials)
     trials = _changed(trials, changes)
     after = _scored(trials, reading) if changes else before
     for warning in _warnings(trials, after):
         logger.warning(warning)
-    if not (share := _error_share(after)) < _FAILED:
+    if (share := _error_share(after)) >= _FAILED and explained:
+        logger.warning(
+            "The mountings explain the samples, but the estimate's error is %.0f%% of the reference's own movement. "
+            "These sensors may be too few for these joints: add one, or list joints in known_joints.",
+            100 * share,
+        )
+    elif not share < _FAILED:
         raise InputError(
             f"The fit failed: its error is {share:.0%} of the reference's own movement, so nothing is written. Are "
             "both from one recording, on one clock (--offset)? Check the still link, each sensor's link and "

@@ -102,7 +102,7 @@ def mounting_settings(body: Body, found: Fit) -> Settings:
     for sensor, mounting in zip(body.sensors, found.mountings, strict=True):
         settings[key_of(body, sensor, "xyz")] = _rounded(mounting.position)
         settings[key_of(body, sensor, "rpy")] = _rounded(mat2euler(mounting.rotation))
-        settings[key_of(body, sensor, "delay")] = round(mounting.delay, 4) + 0.0
+        settings[key_of(body, sensor, "delay")] = _rounded([mounting.delay])[0]
     return settings
 
 

@@ -107,6 +107,15 @@ def test_the_written_config_serves_an_estimate_and_starts_as_the_reference_does(
     assert done.exit_code == 2 and "--degrees" in done.output
 
 
+def test_mountings_that_explain_the_samples_are_written_though_the_sensors_miss_a_joint(tmp_path):
+    settings = {"imus.hip.link": "pelvis", "imus.shank.link": "left_shank"}
+    body, recordings, truth = simulated(settings | placed(("hip", "shank")))
+    unseen = replace(truth, names=(*truth.names, "head_pan"), position=np.c_[truth.position, np.sin(truth.time)])
+    done = tune(tmp_path, settings | {"joints": list(unseen.names)}, recordings, None, unseen)
+    assert done.exit_code == 0 and "may be too few" in done.output, done.output
+    assert angle(Estimator.from_config(tmp_path / "tuned.yaml").body.sensors[0].pose, body.sensors[0].pose) < 1.0
+
+
 def test_one_sensor_is_placed_with_known_joints_from_the_input(tmp_path):
     known = ["left_hip_yaw", "left_hip_roll", "left_hip_pitch"]
     settings = {"base_link": "pelvis", "imu_link": "left_shank", "known_joints": known}
