@@ -15,14 +15,14 @@ from .link_motion import BLUR
 from .prediction import UNKNOWNS, Mounting, Prediction, Take, predictions
 from .search import NOISE, first_guesses
 
-_MEMORY = 5 * BLUR  # s: residuals this far apart count as independent
+_MEMORY = 5 * BLUR  # s: residuals this far apart count as independent, at the least
 _OUTLIER = 3.0  # usual residuals, at which one counts half
 _TRIAL, _ITERATIONS, _SETTLED = 3, 25, 0.05  # steps from each first guess, and from the best; a gain in chi-squared
 _PROBE = 1e-6
 # How far each unknown is expected to be from its first value:
 _TURN, _PLACE, _DELAY = 2.0, 0.15, 0.05  # rad; m, or half the longest link; s
 _STATED_TURN, _STATED_PLACE = 0.05, 0.02  # rad and m, unless the signals contradict what is stated
-_BIAS, _GAIN = np.repeat([0.3, 0.05], 3), 0.02  # m/s^2 and rad/s; a share
+_BIAS, _GAIN = np.repeat([0.25, 0.05], 3), 0.015  # m/s^2 and rad/s; a share
 _LEVEL = 0.3  # rad by which a free base is tilted at the start
 _OPEN_TURN, _OPEN_PLACE = 0.1, 0.5  # a deviation, in rad and as a share of the prior's, that leaves an axis open
 
@@ -65,10 +65,13 @@ def fit_mountings(body: Body, takes: Sequence[Take], stated: Collection[tuple[st
             terms if any(part == "rpy" for _, part in trusted) else terms + _level(body, takes[0], compared[0].source)
         )
 
-    def refined(mountings: list[Mounting], steps: int) -> list[Mounting]:
+    def signals(mountings: Sequence[Mounting], memories: Array) -> list[_Term]:
+        return [_weighted(each, mountings, memory) for each, memory in zip(compared, memories, strict=True)]
+
+    def refined(mountings: list[Mounting], steps: int, memories: Array) -> list[Mounting]:
         damping = 1e-6
         for _ in range(steps):
-            terms = [_weighted(each, mountings) for each in compared] + priors(mountings, stated)
+            terms = signals(mountings, memories) + priors(mountings, stated)
             mountings, gain, damping = _step(terms, mountings, damping)
             if gain < _SETTLED:
                 break
@@ -76,11 +79,15 @@ def fit_mountings(body: Body, takes: Sequence[Take], stated: Collection[tuple[st
 
     def cost(mountings: Sequence[Mounting]) -> float:
         misfits = [each.misfit(mountings) for each in compared]
-        signals = sum(6 * len(misfit) * BLUR / _MEMORY * np.log(_sizes(misfit)).sum() for misfit in misfits)
-        return float(signals + _chi_squared(priors(mountings, stated), mountings))
+        misses = sum(6 * len(misfit) * BLUR / _MEMORY * np.log(_sizes(misfit)).sum() for misfit in misfits)
+        return float(misses + _chi_squared(priors(mountings, stated), mountings))
 
-    found = refined(min((refined(guess, _TRIAL) for guess in first_guesses(compared, given)), key=cost), _ITERATIONS)
-    information = _linearised([_weighted(each, found) for each in compared] + priors(found, ()), found)[0]
+    short = np.full((len(compared), 2), _MEMORY)  # until the fit has settled, what lasts in a residual is its own error
+    found = min((refined(guess, _TRIAL, short) for guess in first_guesses(compared, given)), key=cost)
+    found = refined(found, _ITERATIONS, short)
+    memories = np.array([_memories(each.misfit(found)) for each in compared])
+    found = refined(found, _ITERATIONS, memories)
+    information = _linearised(signals(found, memories) + priors(found, ()), found)[0]
     return Fit(found, *_left_open(information, found, reach), _unexplained(compared, found))
 
 
@@ -105,12 +112,12 @@ def _level(body: Body, take: Take, k: int | None) -> list[_Term]:
     return [_Term((k,), lambda mountings: (mountings[k].rotation @ read - up) / (GRAVITY * _LEVEL))]
 
 
-def _weighted(prediction: Prediction, mountings: Sequence[Mounting]) -> _Term:
+def _weighted(prediction: Prediction, mountings: Sequence[Mounting], memory: Array) -> _Term:
     """The present residuals tell how much each sensor counts. Outliers, such as impacts, get Cauchy's weights."""
     misfit = prediction.misfit(mountings)
     sizes = _sizes(misfit)
     outlying = np.mean(misfit.reshape(-1, 2, 3) ** 2, axis=2) / (_OUTLIER * sizes) ** 2
-    weights = np.repeat(np.sqrt(BLUR / _MEMORY / (1 + outlying)) / sizes, 3, axis=1)
+    weights = np.repeat(np.sqrt(BLUR / memory / (1 + outlying)) / sizes, 3, axis=1)
     sensors = (prediction.own,) if prediction.source is None else (prediction.own, prediction.source)
     return _Term(sensors, lambda moved: (weights * prediction.misfit(moved)).ravel())
 
@@ -119,6 +126,16 @@ def _sizes(misfit: Array) -> Array:
     """The usual residual of the accelerometer and of the gyroscope. The largest fifth, and so any impact, is cut."""
     squares = np.mean(misfit.reshape(-1, 2, 3) ** 2, axis=2)
     return np.asarray(np.sqrt(np.minimum(squares, np.quantile(squares, 0.8, axis=0)).mean(axis=0) + NOISE**2))
+
+
+def _memories(misfit: Array) -> Array:
+    """How long the accelerometer's and the gyroscope's residuals stay alike, s, as if they were autoregressive.
+
+    Errors of the model last as long as a movement does. Taken for noise, they would pull a sensor far from its place.
+    """
+    lag = round(_MEMORY / BLUR)
+    change = _sizes(misfit[lag:] - misfit[:-lag]) / _sizes(misfit)
+    return np.asarray(_MEMORY * np.maximum(4 / change**2 - 1, 1.0))
 
 
 def _chi_squared(terms: Sequence[_Term], mountings: Sequence[Mounting]) -> float:

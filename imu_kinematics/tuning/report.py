@@ -14,7 +14,8 @@ from .robot import key_of
 
 _OPEN = (
     "What the recording hardly shows is kept near what was given, or near 0, with a free base about level at the "
-    "start. That does no harm while the robot moves as it did here. Axes are those of the link."
+    "start. That matters little while the robot moves as it did here. If you can measure it, give it and tune "
+    "again. Axes are those of the link."
 )
 
 

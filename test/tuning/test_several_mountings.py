@@ -37,7 +37,7 @@ def placed(names=tuple(LINKS)):
 
 def simulated(settings):
     body = load_body(settings)
-    return body, *simulate(body, movement="dance", duration=15.0, rate=50.0)
+    return body, *simulate(body, movement="dance", duration=12.0, rate=50.0)
 
 
 def fitted(settings, recordings, truth, stated=()):
