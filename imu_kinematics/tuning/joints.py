@@ -101,7 +101,9 @@ def _set_up(trials: list[Trial], body: Body, reading: Reading) -> tuple[list[Tri
     """With the joints, start poses and mountings. A lone sensor's is kept as far as the estimate gains by it."""
     references = [trial.reference for trial in trials]
     if body.fused:
-        robot.moving_joints(body, references)
+        robot.moving_joints(body, references)  # refuses a reference without movement
+        measured = tuple(name for name in body.names if any(name in reference.names for reference in references))
+        trials = _changed(trials, {"joints": trials[0].settings["joints"] or measured})
     elif not trials[0].settings["joints"] and not (body.preset and body.serial):
         trials = _changed(trials, {"joints": robot.moving_joints(body, references)})
     trials, found = robot.mounted(trials, body, reading.name_map)

@@ -108,12 +108,21 @@ def test_the_written_config_serves_an_estimate_and_starts_as_the_reference_does(
 
 
 def test_mountings_that_explain_the_samples_are_written_though_the_sensors_miss_a_joint(tmp_path):
-    settings = {"imus.hip.link": "pelvis", "imus.shank.link": "left_shank"}
+    settings = bare(("hip", "shank"))
     body, recordings, truth = simulated(settings | placed(("hip", "shank")))
     unseen = replace(truth, names=(*truth.names, "head_pan"), position=np.c_[truth.position, np.sin(truth.time)])
     done = tune(tmp_path, settings | {"joints": list(unseen.names)}, recordings, None, unseen)
     assert done.exit_code == 0 and "may be too few" in done.output, done.output
     assert angle(Estimator.from_config(tmp_path / "tuned.yaml").body.sensors[0].pose, body.sensors[0].pose) < 1.0
+
+
+def test_a_joint_that_the_reference_lacks_is_held_where_the_model_has_it(tmp_path):
+    settings = {"imus.back.link": "torso", "imus.shank.link": "left_shank", "base_link": "pelvis"}
+    leg = ["left_hip_yaw", "left_hip_roll", "left_hip_pitch", "left_knee"]
+    _, recordings, truth = simulated(settings | {"joints": leg})
+    assert "lacks waist_pitch" in tune(tmp_path, settings, recordings, None, truth).output
+    body = Estimator.from_config(tmp_path / "tuned.yaml").body
+    assert list(body.names) == leg and angle(body.sensors[0].pose, np.eye(3)) < 1.0
 
 
 def test_one_sensor_is_placed_with_known_joints_from_the_input(tmp_path):
