@@ -1,13 +1,12 @@
 """A node's entry on /diagnostics, and the same findings in its log."""
 
 import logging
-import re
 import time
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from .status import SILENCE, Status
+from .status import SILENCE, Status, kind_of
 
 
 class Diagnostics:
@@ -62,9 +61,8 @@ class Diagnostics:
         ]
 
     def _is_new(self, text: str) -> bool:
-        """Figures make no new kind of text, but the name of another sensor before it does."""
-        label, said = "".join(re.findall(r"^\S+: ", text)), len(self._said)
-        self._said.add(label + re.sub(r"[-\d.]", "", text.removeprefix(label))[:40])
+        said = len(self._said)
+        self._said.add(kind_of(text))
         return len(self._said) > said
 
     def _silences(self) -> list[str]:

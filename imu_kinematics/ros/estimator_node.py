@@ -1,12 +1,10 @@
 """IMU samples in; joint states, their standard deviations and TF out."""
 
-import heapq
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import partial
 from importlib.util import find_spec
-from operator import attrgetter
 from typing import Any
 
 from sensor_msgs.msg import Imu, JointState
@@ -21,6 +19,7 @@ from ..model.published import needed_joints
 from .background import Background
 from .declarations import ESTIMATOR_NODE, awaits_description
 from .encoders import HISTORY, Encoders, Reading
+from .inbox import Inbox, by_time
 from .joints import JointPublisher
 from .messages import static_transforms, time_of
 from .start import Blueprint
@@ -42,6 +41,8 @@ class EstimatorNode(StreamNode):
         awaited = awaits_description(self.given) and not description
         self._blueprint, self._encoders = Blueprint(self.given, description, awaited), Encoders()
         self._out = JointPublisher(self, self._encoders)
+        streams = [*self._sensors.values(), *([topics.REFERENCE] if self.settings["known_joints"] else [])]
+        self._inbox = Inbox(streams, self.poll, self.settings["max_wait"] / 2)
         self._estimator: Estimator | None = None
         self._background: Background | None = None
         self._last: State | None = None
@@ -60,7 +61,7 @@ class EstimatorNode(StreamNode):
         sample = read_imu(data, sensor)
         self._blueprint.add_frame(sensor, sample.frame_id)
         if self._started:
-            self._take(sample)
+            self._arrive(self._sensors[sensor], sample)
         else:
             self._held_since = self._held_since if self._held else time.monotonic()
             self._held.append(sample)
@@ -107,14 +108,17 @@ class EstimatorNode(StreamNode):
 
     def _on_encoders(self, message: JointState) -> None:
         reading = self._encoders.add(time_of(message), message.name, message.position)
-        if self._started:
-            self._take(reading)
+        if self._started and self.settings["known_joints"]:
+            self._arrive(topics.REFERENCE, reading)
+
+    def _arrive(self, topic: str, item: Sample | Reading) -> None:
+        for each in self._inbox.add(topic, item):
+            self._take(each)
 
     def _take(self, item: Sample | Reading) -> None:
         assert self._estimator
         if isinstance(item, Reading):
-            if self.settings["known_joints"]:
-                self._run(partial(self._estimator.feed_encoders, *item))
+            self._run(partial(self._estimator.feed_encoders, *item))
         elif item.sensor not in self._blueprint.left_out:
             self._out.expect(item)
             self._run(partial(self._estimator.feed, item.time, item.accel, item.gyro, item.sensor or None))
@@ -144,14 +148,12 @@ class EstimatorNode(StreamNode):
         if estimator and (self.settings["start_pose"] != "encoders" or self._take_pose(estimator)):
             self._out.start(estimator.body)
             self._started = True
-            for item in self._by_time(self._encoders.history):
+            for item in self._held_by_time(self._encoders.history):
                 self._take(item)
             self._held.clear()
 
-    def _by_time(self, readings: Iterable[Reading] = ()) -> Iterator[Any]:
-        """The held samples and the readings. A queue that has filled up is read out at once, ahead of the others."""
-        sensors = ([sample for sample in self._held if sample.sensor == name] for name in self._sensors)
-        return heapq.merge(readings, *sensors, key=attrgetter("time"))
+    def _held_by_time(self, readings: Iterable[Reading] = ()) -> Iterable[Any]:
+        return by_time(readings, *([each for each in self._held if each.sensor == name] for name in self._sensors))
 
     def _build(self, *, patient: bool) -> Estimator | None:
         if not (estimator := self._blueprint.build(patient=patient, state=self._last)):
@@ -178,7 +180,7 @@ class EstimatorNode(StreamNode):
         self._lack = f"No start pose yet: {topic} has given no position of {missing}." if missing and self._held else ""
         if missing or not self._held:
             return False
-        held = list(self._by_time())
+        held = list(self._held_by_time())
         self._held = deque(held[encoders.first_covered([each.time for each in held], heard) :], self._held.maxlen)
         t = self._held[0].time
         waited = self._has_waited(_UNDER_WAY) and (not absent or time.monotonic() > encoders.since + _UNDER_WAY)

@@ -33,6 +33,7 @@ class BaseNode(Node):
     def __init__(self, name: str) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.diagnostics = Diagnostics(self)
+        self._inputs_by_topic: dict[str, Any] = {}
         self._stopping = False
         self._error: InputError | None = None
         self._ended: Future = Future()
@@ -94,11 +95,22 @@ class BaseNode(Node):
 
         options = QoSOverridingOptions.with_default_policies()
         try:
-            self.create_subscription(kind, topic, receive, qos.incoming(), qos_overriding_options=options, raw=raw)
+            self._inputs_by_topic[topic] = self.create_subscription(
+                kind, topic, receive, qos.incoming(), qos_overriding_options=options, raw=raw
+            )
         except (InvalidQosOverridesError, ParameterException, RuntimeError, TypeError, ValueError) as error:
             raise InputError(f"Cannot subscribe to {name}. Check its qos_overrides parameters: {error}") from None
         heard[name] = now()
         return name
+
+    def poll(self, topic: str) -> bool:
+        """Serve the next message of a topic that was given to `listen`, ahead of its turn. Whether there was one."""
+        subscription = self._inputs_by_topic[topic]
+        with subscription.handle:
+            taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+        if taken:
+            subscription.callback(taken[0])
+        return bool(taken)
 
     def listen_latched(self, kind: Any, topic: str, callback: Callable[[Any], None]) -> None:
         """Subscribe to what is published once. A bag may have lost that it was latched, so both kinds are heard."""

@@ -1,5 +1,6 @@
 """What a node says of itself."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -12,6 +13,12 @@ class Status(NamedTuple):
     warnings: Sequence[str] = ()
     errors: Sequence[str] = ()
     notes: Sequence[str] = ()  # no faults, so only for the log
+
+
+def kind_of(finding: str) -> str:
+    """What stays the same while its figures change: the sensor that it names first, if any, and its first words."""
+    label = "".join(re.findall(r"^\S+: ", finding))
+    return label + re.sub(r"[-\d.]", "", finding.removeprefix(label))[:40]
 
 
 class Pulse:

@@ -1,9 +1,11 @@
-"""Which encoder values make the start pose, and when an IMU is taken for dead."""
+"""Which encoder values make the start pose, in which order queues are read, and when an IMU is taken for dead."""
 
 import math
+from collections import deque
 
-from imu_kinematics.ros.encoders import Encoders
-from imu_kinematics.ros.status import Pulse
+from imu_kinematics.ros.encoders import Encoders, Reading
+from imu_kinematics.ros.inbox import Inbox
+from imu_kinematics.ros.status import Pulse, kind_of
 
 
 def heard(*messages):
@@ -38,3 +40,24 @@ def test_an_imu_is_dead_while_its_messages_hold_nothing_new():
 
     assert dead(0, 100, 0) and dead(100, 0, 100)
     assert not dead(50, 50, 25) and not dead(0, 0, 0)  # silence is STALE instead
+
+
+def test_queues_that_are_read_out_one_after_the_other_still_come_by_time():
+    steps = {"slow": 10, "fast": 1, "dead": 999}
+    queues = {topic: deque(Reading(k / 100, {}) for k in range(0, 200, step)) for topic, step in steps.items()}
+    times = []
+
+    def serve(topic):
+        if waiting := bool(queues[topic]):
+            times.extend(item.time for item in inbox.add(topic, queues[topic].popleft()))
+        return waiting
+
+    inbox = Inbox(queues, serve, lead=0.1)
+    for topic in queues:
+        while serve(topic):
+            pass
+    assert len(times) == 221 and max(max(times[: k + 1]) - t for k, t in enumerate(times)) <= 0.1
+
+
+def test_other_figures_make_no_new_kind_of_warning_but_another_sensor_does():
+    assert kind_of("link_1: 3 gaps.") == kind_of("link_1: 14 gaps.") != kind_of("link_2: 14 gaps.")
