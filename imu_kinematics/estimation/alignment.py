@@ -20,7 +20,7 @@ from .strapdown import ALIGNED, FORCE, HEARD, RATE, corrected_force
 _TILT = 0.05  # rad, of gravity as one resting sample shows it, with the errors of bias and mounting
 _LEVER = 0.3  # m; a sensor that turns is taken to be this far from its axis
 _WIDE = 3.0  # rad, m and m/s: a heading, a position or a velocity that only the measurements will fix
-_PASSES = 30
+_PASSES = 60
 
 
 class Pose(NamedTuple):
@@ -51,25 +51,28 @@ class Aligner:
         self.tilt = np.minimum(_TILT + moving / GRAVITY, 1.0)
         block = slice(layout.at_joints, layout.at_base)
         self.prior = estimate.x[block].copy()
-        self.covariance = estimate.covariance[block, block] + np.diag(run.prediction.noise[block] + 1e-8)
+        self.covariance = estimate.covariance[block, block] + np.diag(np.maximum(run.joints.variance - np.diag(estimate.covariance)[block], 0.0) + 1e-8)
         self._information = np.linalg.inv(self.covariance)
         self._base = estimate.rotations[2 * layout.sensors].copy()
         self.involved = moved_frames(run.tree, layout.joints)[:, self.sensors].any(axis=1) | bool(layout.free)
 
-    def fit(self, start: Array, pull: float = 1.0) -> Pose:
+    def fit(self, start: Array, pull: float = 0.0) -> Pose:
         """Gauss-Newton from these joints. With little `pull` from the prior, it ends at a solution near them."""
         run, layout = self._run, self._run.layout
         joints = layout.joints
         size = joints + (3 if layout.free or layout.feet else 0)
         self._put(start, self._base)
-        q, (lower, upper) = run.estimate.x[layout.at_joints : layout.at_base], run.habits.limits.T
+        q, (lower, upper) = run.estimate.x[layout.at_joints : layout.at_base], run.joints.limits.T
         centre = self.prior if pull == 1.0 else start
         if layout.free and not len(self._tracked):
             self._level()
         for _ in range(_PASSES):
             jacobian, residual, misfit = self._rows()
+            if pull != 1.0 and residual @ residual < 0.3 * len(residual):
+                break
             normal, gradient = jacobian.T @ jacobian + 1e-3 * np.eye(joints + 3), jacobian.T @ residual
             normal[:joints, :joints] += self._information
+            normal[:joints, :joints] += np.eye(joints) / 0.15**2
             gradient[:joints] += self._information @ (centre - q)
             change = np.zeros(joints + POSE)
             change[:size] = np.linalg.solve(normal[:size, :size], gradient[:size])
@@ -126,10 +129,9 @@ class Aligner:
         layout, estimate, imus = run.layout, run.estimate, run.imus
         self._put(pose.joints, pose.base)
         shift = pose.joints - self.prior
-        run.joints[:] += shift
-        estimate.x[layout.at_means : layout.at_gravity] += shift * (
-            np.diag(estimate.covariance)[layout.at_means : layout.at_gravity] >= 0.9 * run.habits.widest
-        )
+        run.joints.position[:] += shift
+        if not len(self._tracked):
+            estimate.x[layout.at_means : layout.at_gravity] += np.tile(shift, 2)
         self._compare()
         if (held := run.frames.weight[:, 3] > 0.0).any() and (layout.free or layout.feet):
             estimate.x[layout.at_base + 3 : layout.at_base + 6] += run.frames.residual[held, 3:].mean(axis=0)
@@ -143,7 +145,9 @@ class Aligner:
             estimate.x[at + VELOCITY : at + VELOCITY + 3] = common
             imus.transition[sensor], imus.status[sensor] = 0.0, ALIGNED
             run.prediction.noise[at : at + 9] = _WIDE**2
-            run.prediction.noise[at + ATTITUDE : at + ATTITUDE + 2] = (3 * tilt) ** 2
+            run.prediction.noise[at + ATTITUDE : at + ATTITUDE + 2] = (run.constants.first_tilt * tilt) ** 2
+            run.prediction.noise[at + VELOCITY : at + VELOCITY + 3] = (run.constants.first_speed * tilt) ** 2
+        self._compare()
         if layout.free and not len(self._tracked):
             anchor = next(sensor for sensor in run.order if sensor in self.sensors) * SENSOR
             run.prediction.noise[[anchor + ATTITUDE + 2, *range(anchor + POSITION, anchor + POSITION + 3)]] = 0.0

@@ -9,35 +9,38 @@ class Constants(NamedTuple):
     step: float = 0.05
     silence: float = 0.25
 
-    gyro_noise: float = 0.0005
-    accel_noise: float = 0.004
+    gyro_noise: float = 0.0004
+    accel_noise: float = 0.007
     gyro_roughness: float = 0.1
-    accel_roughness: float = 0.1
+    accel_roughness: float = 0.05
     gyro_bias: float = 0.01
     accel_bias: float = 0.15
     gyro_bias_walk: float = 3e-5
-    accel_bias_walk: float = 1e-3
+    accel_bias_walk: float = 0.004
     gyro_gain: float = 0.01
     gyro_skew: float = 0.007
     accel_gain: float = 0.01
     accel_skew: float = 0.005
     mounting_angle: float = 0.015
     mounting_place: float = 0.004
+    accel_lag: float = 0.003
+    first_memory: float = 0.5
+    attack: float = 0.25
+    second_order: float = 1.0
+    first_tilt: float = 1.0
+    first_speed: float = 5.0
     delay: float = 0.004
     slope: float = 0.01
 
     rotation_slack: float = 0.003
-    position_slack: float = 0.002
+    position_slack: float = 0.001
     encoder: float = 0.002
     foot_radius: float = 0.02
 
     start: float = 0.005
-    joint_spread: float = 0.5
     least_spread: float = 0.05
     least_speed: float = 0.1
     spread_memory: float = 5.0
-    correlation: float = 1.0
-    mean_time: float = 60.0
 
     travel_speed: float = 1.0
     travel_time: float = 1.0
@@ -47,6 +50,18 @@ class Constants(NamedTuple):
     rest_force: float = 0.02
     rest_speed: float = 0.005
 
-    second_order: float = 0.25
     adapt: float = 1.0
     adapt_time: float = 1.0
+    correlation: float = 2.0
+    least_time: float = 0.3
+    most_noise: float = 1.0
+    mean_time: float = 1000.0
+    mean_share: float = 0.15
+    open_start: float = 0.1
+    start_time: float = 1.0
+    unseen_time: float = 2.0
+    misfit_gain: float = 4.0
+    slip: float = 0.03
+    slip_time: float = 1.0
+    bias_margin: float = 1.5
+    least_bias: float = 0.0005

@@ -103,14 +103,15 @@ def solve_update(covariance: Array, measurements: Measurements, count: int, offs
     """One pass of the iterated Kalman update (Bell and Cathey, 1993), linearised at the prior plus `offset`.
 
     With the innovation v = J offset - residual and S = J P J^T + R, it sets `error` to P J^T S^-1 v, which counts from
-    the prior. Returns the logarithm of the innovation's density, but for a constant. The covariance stays as it is.
+    the prior. Returns v^T S^-1 v. The covariance stays as it is.
     """
     linear, innovation = measurements.linear, measurements.residual
     _multiply(linear, count, covariance)
     for i in range(count):
         linear.square[i, i] += measurements.variance[i]
     root = linear.square
-    density = -cholesky(root[:count])
+    cholesky(root[:count])
+    surprise = 0.0
     clear(error)
     for i in range(count):
         total = -innovation[i]
@@ -127,8 +128,8 @@ def solve_update(covariance: Array, measurements: Measurements, count: int, offs
         set_scaled(linear.product[i], 1.0 / root[i, i], linear.product[i])
         innovation[i] = total / root[i, i]
         add_scaled(error, innovation[i], linear.product[i], len(error))
-        density -= 0.5 * innovation[i] ** 2
-    return density
+        surprise += innovation[i] ** 2
+    return surprise
 
 
 @vectorised

@@ -1,6 +1,5 @@
 """From one step to the next: the transition and the process noise of every block."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -36,19 +35,10 @@ class Prediction(NamedTuple):
     noise: Array  # (size,), the variances that the next step adds
 
 
-class Habits(NamedTuple):
-    """How each joint moves. It is a Gauss-Markov process about its mean, whose spread and speed are learnt."""
-
-    limits: Array  # (joints, 2)
-    widest: Array  # the variance of a joint that may be anywhere
-    spread: Array  # the recent mean square of its distance from its mean
-    speed: Array  # that of its velocity
-
-
 def new_prediction(layout: Layout) -> Prediction:
     sensors = (SENSOR * np.arange(layout.sensors)[:, None] + np.arange(NAVIGATION)).ravel()
-    moving = layout.joints + (POSE if layout.free or layout.feet else 0)
-    rows = np.concatenate([sensors, layout.at_joints + np.arange(moving)])
+    joints, base = np.arange(layout.joints), np.arange(POSE if layout.free or layout.feet else 0)
+    rows = np.concatenate([sensors, layout.at_joints + joints, layout.at_base + base])
     return Prediction(new_linear(len(rows), layout.size), rows, np.zeros(layout.size))
 
 
@@ -68,7 +58,7 @@ def predict_sensors(
             if jacobian[first + VELOCITY + i, at + VELOCITY + i]:
                 jacobian[first + VELOCITY + i, layout.at_gravity + i] = dt
                 jacobian[first + POSITION + i, layout.at_gravity + i] = 0.5 * dt * dt
-            noise[at + ATTITUDE + i] += inflation[sensor, 0] * imus.variance[sensor, 1]
+            noise[at + ATTITUDE + i] += max(inflation[sensor, 0], inflation[sensor, 1] ** constants.adapt) * imus.variance[sensor, 1]
             noise[at + VELOCITY + i] += inflation[sensor, 1] * imus.variance[sensor, 0]
             noise[at + POSITION + i] += inflation[sensor, 1] * imus.variance[sensor, 0] * dt * dt / 3.0
             noise[at + GYRO_BIAS + i] += constants.gyro_bias_walk**2 * dt
@@ -98,47 +88,8 @@ def count_from(layout: Layout, estimate: Estimate, imus: Strapdowns, prediction:
 
 
 @kernel
-def predict_joints(
-    layout: Layout,
-    constants: Constants,
-    estimate: Estimate,
-    habits: Habits,
-    prediction: Prediction,
-    dt: float,
-    previous: Array,
-    offset: Array,
-) -> None:
-    """q = mean + a (q - mean) + noise, with a = exp(-dt / time) (Gelb, Applied Optimal Estimation, 1974, 3.8).
-
-    The state already holds the joints that the sensors have carried forward from `previous`, which is the better point
-    to linearise at. `offset` gets their distance from the prediction. The base has no model: its pose is unknown.
-    """
-    x, jacobian, noise = estimate.x, prediction.transition.jacobian, prediction.noise
-    first = layout.sensors * NAVIGATION
-    clear(offset)
-    for j in range(layout.joints):
-        q, mean = layout.at_joints + j, layout.at_means + j
-        spread = max(habits.spread[j], constants.least_spread**2, 0.25 * (x[q] - x[mean]) ** 2)
-        speed = max(habits.speed[j], constants.least_speed**2)
-        a = math.exp(-dt * math.sqrt(speed / spread) / constants.correlation)
-        clear(jacobian[first + j])
-        jacobian[first + j, q], jacobian[first + j, mean] = a, 1.0 - a
-        offset[q] = x[q] - (x[mean] + a * (previous[j] - x[mean]))
-        noise[q] += max(spread * (1.0 - a * a), (x[q] - previous[j]) ** 2)
-        if estimate.covariance[mean, mean] < habits.widest[j]:
-            noise[mean] += spread * dt / constants.mean_time
-    for i in range(first + layout.joints, len(prediction.rows)):
-        noise[prediction.rows[i]] += _UNKNOWN
-
-
-@kernel
-def learn_habits(
-    layout: Layout, constants: Constants, estimate: Estimate, habits: Habits, velocity: Array, dt: float
-) -> None:
-    """Follow the expected squares, as in expectation-maximisation: what is not known keeps its spread."""
-    x, p, share = estimate.x, estimate.covariance, min(dt / constants.spread_memory, 1.0)
-    for j in range(layout.joints):
-        q, mean = layout.at_joints + j, layout.at_means + j
-        square = (x[q] - x[mean]) ** 2 + p[q, q] - 2.0 * p[q, mean] + p[mean, mean]
-        habits.spread[j] += share * (min(square, habits.widest[j]) - habits.spread[j])
-        habits.speed[j] += share * (velocity[j] ** 2 - habits.speed[j])
+def predict_ground(layout: Layout, noise: Array) -> None:
+    """A base that moves has no model: at each step its pose is unknown."""
+    if layout.free or layout.feet:
+        for i in range(POSE):
+            noise[layout.at_base + i] += _UNKNOWN

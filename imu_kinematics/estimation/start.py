@@ -15,7 +15,8 @@ from .kalman import new_measurements
 from .measurements.encoder import new_encoders
 from .measurements.kinematics import new_frames
 from .measurements.rest import new_rests
-from .prediction import Habits, new_prediction
+from .prediction import new_prediction
+from .pose_prior import Joints, new_joints
 from .readout import new_readout
 from .state import POSE, SENSOR, Estimate, Layout, new_estimate, new_layout
 from .step import Run
@@ -58,9 +59,8 @@ def new_run(model: Model, constants: Constants) -> Run:
     layout = new_layout(sensors, len(body.names), len(body.known), feet, body.contact == "sole", body.free)
     estimate = new_estimate(layout)
     _doubt_sensors(layout, constants, estimate)
-    _place_joints(model, layout, constants, estimate)
     _place_ground(model, layout, constants, estimate)
-    spread = np.minimum(constants.joint_spread**2, model.widest)
+    moves = moved_frames(tree, layout.joints)
     return Run(
         layout=layout,
         constants=constants,
@@ -69,17 +69,18 @@ def new_run(model: Model, constants: Constants) -> Run:
         imus=new_strapdowns(sensors),
         encoders=new_encoders(layout),
         rests=new_rests(sensors),
-        habits=Habits(model.limits, model.widest, spread, spread.copy()),
+        joints=_place_joints(model, layout, constants, estimate),
         frames=new_frames(layout, tree),
         readout=new_readout(layout),
         prediction=new_prediction(layout),
-        measurements=new_measurements(12 * sensors + POSE * feet + layout.joints + 3, layout.size),
-        order=np.argsort(moved_frames(tree, layout.joints)[:, :sensors].sum(axis=0), kind="stable"),
+        measurements=new_measurements(15 * sensors + POSE * feet + layout.joints + 3, layout.size),
+        order=np.argsort(moves[:, :sensors].sum(axis=0), kind="stable"),
         inflation=np.ones((sensors + feet, 2)),
-        joints=estimate.x[layout.at_joints : layout.at_base].copy(),
+        moves=moves,
+        bias_prior=np.tile([constants.gyro_bias**2, 0.0], (sensors, 1)),
         offset=np.zeros(layout.size),
         error=np.zeros(layout.size),
-        progress=np.array([-math.inf, -math.inf, -math.inf, 0.0, 0.0, 0.0]),
+        progress=np.array([-math.inf, -math.inf, -math.inf, 0.0, 0.0, math.inf]),
     )
 
 
@@ -90,23 +91,29 @@ def _doubt_sensors(layout: Layout, constants: Constants, estimate: Estimate) -> 
         (state.GYRO_GAIN, np.where(np.eye(3), constants.gyro_gain, constants.gyro_skew).ravel()),
         (state.ACCEL_BIAS, [constants.accel_bias] * 3),
         (state.ACCEL_GAIN, [constants.accel_gain] * 3 + [constants.accel_skew] * 3),
+        (state.ACCEL_LAG, [constants.accel_lag]),
         (state.MOUNTING_ANGLE, [constants.mounting_angle] * 3),
         (state.MOUNTING_PLACE, [constants.mounting_place] * 3),
         (state.DELAY, [constants.delay]),
     ):
         spread[at : at + len(values)] = values
     _set_variances(estimate, 0, np.tile(spread, layout.sensors) ** 2)
+    if layout.joints == layout.estimated:  # without encoders, nothing tells a delay that all sensors share
+        delays = SENSOR * np.arange(layout.sensors) + state.DELAY
+        estimate.covariance[np.ix_(delays, delays)] -= constants.delay**2 / layout.sensors
 
 
-def _place_joints(model: Model, layout: Layout, constants: Constants, estimate: Estimate) -> None:
-    """Each joint's mean is near where it starts, wherever that is."""
+def _place_joints(model: Model, layout: Layout, constants: Constants, estimate: Estimate) -> Joints:
+    """Each joint's mean is where it starts, wherever that is."""
     start = np.array([model.body.start[name] for name in model.names])
     variance = np.where([name in model.body.unplaced for name in model.names], model.widest, constants.start**2)
-    q, mean = (first + np.arange(layout.joints) for first in (layout.at_joints, layout.at_means))
-    estimate.x[q] = estimate.x[mean] = start
-    p = estimate.covariance
-    p[q, q] = p[q, mean] = p[mean, q] = variance
-    p[mean, mean] = variance + np.minimum(constants.joint_spread**2, model.widest) * constants.second_order
+    modelled = np.minimum(variance, constants.open_start**2)
+    blocks = [first + np.arange(layout.joints) for first in (layout.at_joints, layout.at_means, layout.at_starts)]
+    for block in blocks:
+        estimate.x[block] = start
+        for other in blocks:
+            estimate.covariance[block, other] = modelled
+    return new_joints(model.limits, model.widest, (variance - modelled) / modelled**2, start, variance)
 
 
 def _place_ground(model: Model, layout: Layout, constants: Constants, estimate: Estimate) -> None:

@@ -18,11 +18,12 @@ from ..model.tree import rotation_of, set_rotation
 ATTITUDE, VELOCITY, POSITION = 0, 3, 6  # at its latest sample
 GYRO_BIAS, GYRO_GAIN = 9, 12  # the gain is a 3 x 3 matrix, by rows
 ACCEL_BIAS, ACCEL_GAIN = 21, 24  # xx, yy, zz, yz, xz, xy: it is symmetric, which defines the sensor's axes
-MOUNTING_ANGLE, MOUNTING_PLACE = 30, 33  # how far it is from the stated mounting
-DELAY = 36  # beyond the stated one
-SENSOR = 37
+ACCEL_LAG = 30  # by how much the accelerometer is behind the gyroscope
+DELAY = 31  # beyond the stated one; the position is ahead of the sample by this, and the attitude is not
+MOUNTING_ANGLE, MOUNTING_PLACE = 32, 35  # how far it is from the stated mounting
+SENSOR = 38
 NAVIGATION = 9  # the items that the samples move
-INERTIAL = 30  # those that the movement depends on
+INERTIAL = 32  # those that the movement depends on
 POSE = 6  # the block of the base or a foot: attitude, then position
 
 
@@ -38,6 +39,7 @@ class Layout(NamedTuple):
     at_joints: int
     at_base: int
     at_means: int  # the position about which each joint moves
+    at_starts: int  # that at which it started
     at_gravity: int  # what gravity has beyond (0, 0, -g), if the ground is not level
     at_feet: int
     size: int
@@ -52,7 +54,7 @@ class Estimate(NamedTuple):
 
 def new_layout(sensors: int, estimated: int, known: int, feet: int, soles: bool, free: bool) -> Layout:
     joints = estimated + known
-    starts = np.cumsum([sensors * SENSOR, joints, POSE, joints, 3, feet * POSE]).tolist()
+    starts = np.cumsum([sensors * SENSOR, joints, POSE, joints, joints, 3, feet * POSE]).tolist()
     return Layout(sensors, joints, estimated, feet, soles, free, *starts)
 
 

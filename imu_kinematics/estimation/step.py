@@ -18,7 +18,10 @@ from .measurements.kinematics import Frames, compare_frames, measure_frames
 from .measurements.limit import measure_limits
 from .measurements.rest import Rests, find_rests, measure_rests
 from .measurements.travel import measure_travel
-from .prediction import Habits, Prediction, count_from, learn_habits, predict_joints, predict_sensors
+from .prediction import Prediction, count_from, predict_ground, predict_sensors
+from .pose_prior import Joints, predict_joints, review_joints
+from .misfit import learn_misfit, loosen_mountings
+from .measurements.bias import measure_biases, revise_biases
 from .readout import Readout, follow_frames, move
 from .state import Estimate, Layout, correct
 from .strapdown import ALIGNED, HEARD, SILENT, Strapdowns, begin_step, integrate
@@ -26,11 +29,12 @@ from .strapdown import ALIGNED, HEARD, SILENT, Strapdowns, begin_step, integrate
 DONE, STEPPED, UNALIGNED = range(3)
 """Why `advance` has returned."""
 
-BEGAN, STEP_TIME, ROW_TIME, EVIDENCE, ROWS, SURPRISE = range(6)
+BEGAN, STEP_TIME, ROW_TIME, EVIDENCE, ROWS, COMPLETE = range(6)
 """In `Run.progress`: the times of the first step, the last step and the last row; the logarithm of the likelihood of
 all measurements; and how many the last step had."""
 
 _PASSES = 4
+_OUTLYING = 3.0  # the mean square of the whitened innovations, beyond which a step has outliers
 _LINEAR = 0.02  # rad; after a correction up to this, linearising again changes nothing that matters
 
 
@@ -42,14 +46,15 @@ class Run(NamedTuple):
     imus: Strapdowns
     encoders: Encoders
     rests: Rests
-    habits: Habits
+    joints: Joints
     frames: Frames
     readout: Readout
     prediction: Prediction
     measurements: Measurements
     order: NDArray[np.int64]  # the sensors, those nearest the base first
     inflation: Array  # (frames, 2), the factors on the noise of turn and shift that the innovations call for
-    joints: Array  # (joints,) after the last step
+    moves: NDArray[np.bool_]  # (joints, frames), whether a joint moves a frame
+    bias_prior: Array
     offset: Array  # (size,), of the point of linearisation from the prior
     error: Array  # (size,)
     progress: Array
@@ -65,65 +70,90 @@ def _anchor(run: Run) -> int:
 
 
 @kernel
+def _note_silences(run: Run, t: float, dt: float) -> None:
+    """Which sensors have fallen silent, and which joints nothing moves with."""
+    layout, frames, unseen = run.layout, run.frames, run.joints.unseen
+    awaited = False
+    for sensor in range(layout.sensors):
+        if t - run.imus.time[sensor] > run.constants.silence:
+            run.imus.status[sensor], awaited = SILENT, t - run.progress[BEGAN] < run.constants.start_time
+    if not awaited:
+        run.progress[COMPLETE] = min(run.progress[COMPLETE], t)
+    for j in range(layout.joints):
+        seen = j >= layout.estimated and t - run.encoders.time[j - layout.estimated] <= run.constants.silence
+        for frame in range(len(frames.weight)):
+            seen = seen or (run.moves[j, frame] and frames.weight[frame, 3] > 0.0)
+        unseen[j] = 0.0 if seen else unseen[j] + dt
+
+
+@kernel
 def _predict(run: Run, t: float, dt: float) -> None:
     layout, constants, estimate, imus, prediction = run.layout, run.constants, run.estimate, run.imus, run.prediction
-    for sensor in range(layout.sensors):
-        if t - imus.time[sensor] > constants.silence:
-            imus.status[sensor] = SILENT
-    find_rests(constants, estimate, imus, run.rests)
+    starting = run.progress[COMPLETE] >= t
     predict_sensors(layout, constants, imus, run.inflation, prediction)
+    loosen_mountings(layout, constants, run.inflation, dt, prediction.noise)
     if layout.free:
         count_from(layout, estimate, imus, prediction, _anchor(run))
-    predict_joints(layout, constants, estimate, run.habits, prediction, dt, run.joints, run.offset)
+    predict_joints(layout, constants, estimate, run.joints, prediction, dt, starting, run.offset)
+    predict_ground(layout, prediction.noise)
     propagate(estimate.covariance, prediction.transition, prediction.rows, prediction.noise)
     clear(prediction.noise)
 
 
 @kernel
 def measure(run: Run, t: float, dt: float) -> int:
-    """Gather every measurement at the present state; returns their number."""
+    """Gather every measurement at the present state, with which `frames` has been compared. Returns their number."""
     layout, constants, estimate, rows = run.layout, run.constants, run.estimate, run.measurements
-    compare_frames(layout, constants, run.tree, estimate, run.imus, t, run.frames)
     count = measure_frames(layout, run.tree, estimate, run.imus, t, run.frames, run.inflation, rows)
     count = measure_encoders(layout, constants, estimate.x, run.encoders, t, rows, count)
     count = measure_rests(layout, constants, estimate.x, run.imus, run.rests, _anchor(run), rows, count)
-    count = measure_limits(layout, estimate, run.habits.limits, rows, count)
+    count = measure_biases(estimate.x, run.bias_prior, rows, count)
+    count = measure_limits(layout, estimate, run.joints.limits, rows, count)
     return measure_travel(constants, estimate.x, _anchor(run), dt, rows, count) if layout.free and dt else count
 
 
 @kernel
 def _update(run: Run, t: float, dt: float) -> None:
+    """Linearise again, and weigh outliers down, until neither changes much."""
     layout, estimate, offset, error = run.layout, run.estimate, run.offset, run.error
-    count, density = 0, 0.0
+    count, surprise = 0, 0.0
+    compare_frames(layout, run.constants, run.tree, estimate, run.imus, t, run.frames)
     for _ in range(_PASSES):
         count = measure(run, t, dt)
-        density = solve_update(estimate.covariance, run.measurements, count, offset, error)
+        surprise = solve_update(estimate.covariance, run.measurements, count, offset, error)
         for i in range(layout.size):
             offset[i], error[i] = error[i], error[i] - offset[i]
         correct(estimate, error)
+        compare_frames(layout, run.constants, run.tree, estimate, run.imus, t, run.frames)
         largest = 0.0
         for j in range(layout.joints + 3):
             largest = max(largest, abs(error[layout.at_joints + j]))
-        if largest < _LINEAR:
+        if largest < _LINEAR and surprise < _OUTLYING * count:
             break
+        if surprise >= _OUTLYING * count:
+            learn_misfit(run.constants, run.frames, 0.0, run.inflation)
     finish_update(estimate.covariance, run.measurements.linear, count)
-    run.progress[EVIDENCE] += density
+    for frame in range(len(run.inflation)):
+        surprise += 3.0 * math.log(run.inflation[frame, 0] * run.inflation[frame, 1])
+    run.progress[EVIDENCE] = run.progress[EVIDENCE] * math.exp(-dt / run.constants.spread_memory) - 0.5 * surprise
     run.progress[ROWS] = count
 
 
 @kernel
 def _step(run: Run, t: float) -> None:
-    layout, estimate = run.layout, run.estimate
-    dt = t - run.progress[STEP_TIME] if math.isfinite(run.progress[STEP_TIME]) else 0.0
+    layout, constants, estimate, progress = run.layout, run.constants, run.estimate, run.progress
+    dt = t - progress[STEP_TIME] if math.isfinite(progress[STEP_TIME]) else 0.0
+    progress[BEGAN], progress[STEP_TIME] = progress[BEGAN] if dt else t, t
+    _note_silences(run, t, dt)
+    find_rests(constants, estimate, run.imus, run.rests)
+    revise_biases(constants, estimate, run.bias_prior)
     _predict(run, t, dt)
     _update(run, t, dt)
     for sensor in range(layout.sensors):
-        begin_step(run.imus, sensor, run.offset)
-    compare_frames(layout, run.constants, run.tree, estimate, run.imus, t, run.frames)
+        begin_step(constants, estimate, run.imus, sensor, run.offset)
     copy_matrix(run.frames.residual, run.readout.left)
-    copy_vector(estimate.x[layout.at_joints : layout.at_base], run.joints)
-    learn_habits(layout, run.constants, estimate, run.habits, run.readout.velocity, dt)
-    run.progress[STEP_TIME] = t
+    learn_misfit(constants, run.frames, min(dt / constants.adapt_time, 1.0), run.inflation)
+    review_joints(layout, constants, estimate, run.joints, run.readout.velocity, dt, t - progress[BEGAN])
 
 
 @kernel
@@ -144,7 +174,7 @@ def _write_row(run: Run, row: Array) -> None:
         row[j], row[joints + j], row[2 * joints + j] = (
             run.estimate.x[at],
             run.readout.velocity[j],
-            run.estimate.covariance[at, at],
+            run.joints.variance[j],
         )
     for i in range(9):
         row[3 * joints + i] = run.estimate.rotations[2 * layout.sensors, i // 3, i % 3]

@@ -27,7 +27,9 @@ from .constants import Constants
 from .state import (
     ACCEL_BIAS,
     ACCEL_GAIN,
+    ACCEL_LAG,
     ATTITUDE,
+    DELAY,
     GYRO_BIAS,
     GYRO_GAIN,
     INERTIAL,
@@ -106,13 +108,21 @@ def integrate(
         after = compose(before, rotation_exp(add(scale(0.5 * dt, add(w0, w1)), scale(dt * dt / 12.0, cross(w0, w1)))))
         f0 = rotate(before, corrected_force(x, sensor, vector(last, FORCE)))
         f1 = rotate(after, corrected_force(x, sensor, vector(reading, FORCE)))
+        change = scale(0.5, subtract(vector(reading, FORCE), vector(last, FORCE)))
+        change = add(rotate(before, change), rotate(after, change))
+        f0, f1 = add(f0, scale(x[at + ACCEL_LAG] / dt, change)), add(f1, scale(x[at + ACCEL_LAG] / dt, change))
         a0, a1, velocity = add(f0, gravity(layout, x)), add(f1, gravity(layout, x)), vector(x, at + VELOCITY)
         travel = scale(dt, add(velocity, add(scale(dt / 3.0, a0), scale(dt / 6.0, a1))))
+        gained = scale(0.5 * dt, add(a0, a1))
+        travel = add(travel, scale(x[at + DELAY], gained))
+        add_column(imus.transition[sensor], POSITION, DELAY, gained)
         set_rotation(estimate.rotations, sensor, after)
         store(x, at + POSITION, add(vector(x, at + POSITION), travel))
-        store(x, at + VELOCITY, add(velocity, scale(0.5 * dt, add(a0, a1))))
+        store(x, at + VELOCITY, add(velocity, gained))
         _carry_errors(imus.transition[sensor], 0.5 * dt, before, f0, last, 1.0)
         _carry_errors(imus.transition[sensor], 0.5 * dt, after, f1, reading, 0.0)
+        add_column(imus.transition[sensor], VELOCITY, ACCEL_LAG, change)
+        add_column(imus.transition[sensor], POSITION, ACCEL_LAG, scale(0.5 * dt, change))
         _add_noise(constants, imus, sensor, dt, reading)
     imus.time[sensor] = t
     for i in range(6):
@@ -176,7 +186,7 @@ def _add_noise(constants: Constants, imus: Strapdowns, sensor: int, dt: float, r
 
 
 @kernel
-def begin_step(imus: Strapdowns, sensor: int, correction: Array) -> None:
+def begin_step(constants: Constants, estimate: Estimate, imus: Strapdowns, sensor: int, correction: Array) -> None:
     """Start the transition anew, after an update has corrected the sensor's block.
 
     An error of attitude turns the corrections of velocity and position too. With that term, a turn of everything about
@@ -192,5 +202,7 @@ def begin_step(imus: Strapdowns, sensor: int, correction: Array) -> None:
         add_column(transition, first, ATTITUDE + 1, (z, 0.0, -x))
         add_column(transition, first, ATTITUDE + 2, (-y, x, 0.0))
     imus.elapsed[sensor] = imus.variance[sensor, 0] = imus.variance[sensor, 1] = 0.0
+    turn, p = vector(correction, at + ATTITUDE), estimate.covariance
+    imus.variance[sensor, 1] = constants.second_order**2 * dot(turn, turn) * (p[at, at] + p[at + 1, at + 1] + p[at + 2, at + 2])
     for i in range(6):
         imus.integral[sensor, i] = 0.0

@@ -64,11 +64,10 @@ def compare_frames(
             age = t - imus.time[frame] if heard else 0.0
             ahead = age + x[at + DELAY]
             rate = rotate(rotation, corrected_rate(x, frame, vector(reading, RATE)))
-            change = scale(
-                ahead, add(rotate(rotation, corrected_force(x, frame, vector(reading, 0))), gravity(layout, x))
-            )
-            velocity = add(vector(x, at + VELOCITY), change)
-            position = add(vector(x, at + POSITION), scale(ahead, subtract(velocity, scale(0.5, change))))
+            force = rotate(rotation, corrected_force(x, frame, vector(reading, 0)))
+            acceleration = add(force, gravity(layout, x))
+            velocity = add(vector(x, at + VELOCITY), scale(ahead, acceleration))
+            position = add(vector(x, at + POSITION), scale(age, subtract(velocity, scale(0.5 * age, acceleration))))
             rotation = compose(rotation_exp(scale(ahead, rate)), rotation)
             missed = 0.5 * age * age * norm(vector(imus.slope[frame], RATE))
             late = max(age - 2.0 * imus.period[frame], 0.0)  # the samples have stopped, so anything may have happened
@@ -116,9 +115,10 @@ def measure_frames(
                 h[layout.at_joints + j] = -frames.jacobian[frame, i, j]
             if frame >= layout.sensors:
                 continue
-            h[at + DELAY] = frames.twist[frame, i]
-            if i >= 3:
-                h[at + VELOCITY + axis] = t - imus.time[frame] + estimate.x[at + DELAY]
+            if i < 3:
+                h[at + DELAY] = frames.twist[frame, i]
+            else:
+                h[at + VELOCITY + axis] = t - imus.time[frame]
             for k in range(3):
                 h[at + (MOUNTING_ANGLE if i < 3 else MOUNTING_PLACE) + k] = -frames.poses[
                     tree.frame_body[frame], axis, k

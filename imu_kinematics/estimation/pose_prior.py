@@ -1,0 +1,102 @@
+"""What is expected of a joint where the sensors cannot tell: it moves about a mean, as widely and as fast as it has.
+
+This is all that stops the drift of a direction that only integration shows, such as a knee between two sensors.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..data import Array
+from ..jit import kernel
+from ..matrices import clear
+from .constants import Constants
+from .prediction import Prediction
+from .state import NAVIGATION, Estimate, Layout
+
+
+class Joints(NamedTuple):
+    """A row for each joint."""
+
+    limits: Array  # (joints, 2)
+    widest: Array  # its variance if it may be anywhere
+    unmodelled: Array  # by how much its start's variance exceeds the one in the covariance, over the square of that
+    spread: Array  # the recent mean square of its distance from its mean
+    speed: Array  # that of its velocity
+    reach: Array  # the largest spread so far
+    unseen: Array  # s since a sensor or an encoder last moved with it
+    position: Array  # after the last step
+    variance: Array  # that is reported
+
+
+def new_joints(limits: Array, widest: Array, unmodelled: Array, position: Array, variance: Array) -> Joints:
+    spread, speed, reach, unseen = np.zeros((4, len(widest)))
+    return Joints(limits, widest, unmodelled, spread, speed, reach, unseen, position, variance)
+
+
+@kernel
+def predict_joints(
+    layout: Layout,
+    constants: Constants,
+    estimate: Estimate,
+    joints: Joints,
+    prediction: Prediction,
+    dt: float,
+    starting: bool,
+    offset: Array,
+) -> None:
+    """q = q + pull (mean - q) + noise, a Gauss-Markov process (Gelb, Applied Optimal Estimation, 1974, section 3.8).
+
+    Drift is slow, so what counts is the process's spectral density at zero, noise dt / pull^2. It is set from the
+    joint's spread and the time that it takes to cross it. The noise is as large as that allows, so that fast movements
+    are left to the sensors. The mean becomes less certain whenever the spread grows.
+
+    The state already holds the joints as the sensors have carried them forward, which is the better point to linearise
+    at. `offset` gets their distance from the prediction.
+    """
+    x, jacobian, noise = estimate.x, prediction.transition.jacobian, prediction.noise
+    clear(offset)
+    for j in range(layout.joints):
+        q, mean, h = layout.at_joints + j, layout.at_means + j, jacobian[layout.sensors * NAVIGATION + j]
+        spread = max(joints.spread[j], constants.least_spread**2, constants.attack * (x[q] - x[mean]) ** 2)
+        crossing = math.sqrt(spread / max(joints.speed[j], constants.least_speed**2))
+        if starting:
+            variance, pull = (3.0 * (x[q] - joints.position[j])) ** 2 if dt else 0.0, 0.0
+        elif joints.unseen[j] > 0.0:
+            pull = 1.0 - math.exp(-dt / constants.unseen_time)
+            variance = joints.widest[j] * pull * (2.0 - pull)
+        else:
+            white = spread * (constants.correlation * crossing + constants.least_time) / dt
+            variance = min(white, constants.most_noise)
+            pull = math.sqrt(variance / white)
+        clear(h)
+        h[q], h[mean] = 1.0 - pull, pull
+        offset[q] = x[q] - joints.position[j] - pull * (x[mean] - joints.position[j])
+        noise[q] += variance
+        reach = max(joints.reach[j], joints.spread[j])
+        noise[mean] += constants.mean_share**2 * (reach - joints.reach[j]) + spread * dt / constants.mean_time
+        joints.reach[j] = reach
+
+
+@kernel
+def review_joints(
+    layout: Layout, constants: Constants, estimate: Estimate, joints: Joints, velocity: Array, dt: float, age: float
+) -> None:
+    """After an update: learn how the joints move, and work out the variance to report.
+
+    A wide variance of the start would let the errors of linearisation pass for knowledge, so the covariance holds a
+    narrow one. The rest is added here, in the share in which each joint still depends on that start (the consider
+    covariance of Tapley, Schutz and Born, Statistical Orbit Determination, 2004, chapter 6).
+    """
+    x, p = estimate.x, estimate.covariance
+    share = min(dt / min(age + constants.first_memory, constants.spread_memory), 1.0)
+    for j in range(layout.joints):
+        q = layout.at_joints + j
+        if joints.unseen[j] == 0.0:
+            joints.spread[j] += share * ((x[q] - x[layout.at_means + j]) ** 2 - joints.spread[j])
+            joints.speed[j] += share * (velocity[j] ** 2 - joints.speed[j])
+        variance = p[q, q] + joints.widest[j] * min(joints.unseen[j] / constants.unseen_time, 1.0) ** 2
+        for k in range(layout.joints):
+            variance += joints.unmodelled[k] * p[q, layout.at_starts + k] ** 2
+        joints.position[j], joints.variance[j] = x[q], min(variance, joints.widest[j])
