@@ -1,6 +1,7 @@
 """Gives a sensor that starts, or comes back, the pose from which it is integrated.
 
-Gravity gives its tilt. The joints and the base that fit that best, within what the filter knows of them, give the rest.
+Gravity gives its tilt. The joints and the base that fit that, within what the filter knows of them, give the rest.
+Where several poses fit, each can start a hypothesis.
 """
 
 import math
@@ -10,155 +11,185 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..data import GRAVITY, Array
-from ..model.tree import moved_frames
 from .measurements.kinematics import compare_frames
+from .pose_prior import widen_start
 from .readout import move
-from .state import ATTITUDE, POSE, POSITION, SENSOR, VELOCITY
-from .step import Run
-from .strapdown import ALIGNED, FORCE, HEARD, RATE, corrected_force
+from .state import ATTITUDE, MOUNTING_ANGLE, NAVIGATION, POSE, POSITION, SENSOR, VELOCITY
+from .step import BEGAN, COMPLETE, Run
+from .strapdown import ALIGNED, HEARD, RATE, corrected_force
 
-_TILT = 0.05  # rad, of gravity as one resting sample shows it, with the errors of bias and mounting
-_LEVER = 0.3  # m; a sensor that turns is taken to be this far from its axis
-_WIDE = 3.0  # rad, m and m/s: a heading, a position or a velocity that only the measurements will fix
-_PASSES = 60
+_WIDE = 3.0  # rad and m: a heading or a position that only the measurements will fix
+_DAMPING = 0.15  # rad; a joint that tilts no sensor by its error over this distance is left where it is
+_PASSES = 40
+_SEEDS = 40
+_EXPLAINED, _POSSIBLE = 0.3, 3.0  # mean squares of the whitened residuals
 
 
 class Pose(NamedTuple):
     joints: Array
     base: Array  # (3, 3)
-    misfit: Array  # of each new sensor's gravity, rad
-    cost: float  # twice the negative logarithm of its density
+    misfit: Array  # rad, between each new sensor's gravity and the model's
+    surprise: float  # the mean square of the whitened residuals
+    distance: float  # from the prior, as a squared Mahalanobis distance
 
 
 class Aligner:
-    def __init__(self, run: Run, t: float) -> None:
-        layout, imus, estimate = run.layout, run.imus, run.estimate
-        self._run, self._t = run, t
-        self.sensors: list[int] = np.flatnonzero(imus.status == HEARD).tolist()
-        self._tracked = np.flatnonzero(imus.status == ALIGNED)
-        elapsed = imus.elapsed[self.sensors, None]
-        readings = np.where(
-            elapsed > 0.0, imus.integral[self.sensors] / np.maximum(elapsed, 1e-9), imus.reading[self.sensors]
-        )
-        forces = np.array(
-            [corrected_force(estimate.x, s, tuple(r[FORCE:RATE])) for s, r in zip(self.sensors, readings, strict=True)]
-        )
-        sizes = np.maximum(np.linalg.norm(forces, axis=1), 1e-9)
-        self._up = forces / sizes[:, None]
-        moving = np.abs(sizes - GRAVITY) + _LEVER * (
-            np.square(readings[:, RATE:]).sum(axis=1) + 3 * np.linalg.norm(readings[:, RATE:], axis=1)
-        )
-        self.tilt = np.minimum(_TILT + moving / GRAVITY, 1.0)
-        block = slice(layout.at_joints, layout.at_base)
-        self.prior = estimate.x[block].copy()
-        self.covariance = estimate.covariance[block, block] + np.diag(np.maximum(run.joints.variance - np.diag(estimate.covariance)[block], 0.0) + 1e-8)
-        self._information = np.linalg.inv(self.covariance)
-        self._base = estimate.rotations[2 * layout.sensors].copy()
-        self.involved = moved_frames(run.tree, layout.joints)[:, self.sensors].any(axis=1) | bool(layout.free)
+    """For the sensors of `run` that have been heard but not aligned, at the step `t`.
 
-    def fit(self, start: Array, pull: float = 0.0) -> Pose:
-        """Gauss-Newton from these joints. With little `pull` from the prior, it ends at a solution near them."""
-        run, layout = self._run, self._run.layout
-        joints = layout.joints
+    Args:
+        searched: The joints in which other poses are worth looking for.
+    """
+
+    def __init__(self, run: Run, t: float, searched: Array) -> None:
+        layout, imus, constants = run.layout, run.imus, run.constants
+        self._run, self._t, self._searched = run, t, searched
+        self.starting = bool(run.progress[COMPLETE] > t)
+        self.sensors: list[int] = [sensor for sensor in run.order.tolist() if imus.status[sensor] == HEARD]
+        self._first = not (imus.status == ALIGNED).any()
+        readings = np.array([imus.integral[k] / dt if (dt := imus.elapsed[k]) else imus.reading[k] for k in self.sensors])
+        forces = [corrected_force(run.estimate.x, k, tuple(f)) for k, f in zip(self.sensors, readings[:, :RATE], strict=True)]
+        sizes, self._rates = np.linalg.norm(forces, axis=1) + 1e-9, np.linalg.norm(readings[:, RATE:], axis=1)
+        self._up = np.array(forces) / sizes[:, None]
+        moving = np.abs(sizes - GRAVITY) + constants.lever * self._rates * (self._rates + 1.0 / constants.turn_time)
+        self._tilt = np.minimum(constants.tilt + moving / GRAVITY, 1.0)
+        self._moved = run.moves[:, self.sensors].any(axis=1) | (layout.free and not self._first)
+        self._mean = run.estimate.x[layout.at_joints : layout.at_base].copy()
+        self._base = run.estimate.rotations[2 * layout.sensors].copy()
+        self._take_prior()
+
+    def poses(self, most: int) -> list[Pose]:
+        """The likeliest pose, then others that fit and lie far apart."""
+        found = [self.fit(self._mean)]
+        deviation = np.sqrt(self._run.joints.variance) * self._moved * self._searched
+        if deviation.max() < self._run.constants.apart / 2.0:
+            return found
+        offsets = np.random.default_rng(0).uniform(-1.0, 1.0, (_SEEDS, len(deviation))) * math.sqrt(3.0) * deviation
+        found += [self.fit(np.clip(self._mean + offset, *self._run.joints.limits.T)) for offset in offsets]
+        least = min(pose.surprise for pose in found)
+        found = [pose for pose in found if pose.surprise <= max(2.0 * least, _POSSIBLE)]
+        chosen = [min(found, key=lambda pose: max(pose.surprise, 1.0) * 3 * len(self.sensors) + pose.distance)]
+        while len(chosen) < most:
+            gaps = [min(apart(self._run, pose.joints, other.joints) for other in chosen) for pose in found]
+            if max(gaps) < self._run.constants.apart:
+                break
+            chosen.append(found[int(np.argmax(gaps))])
+        return chosen
+
+    def contradicted(self, pose: Pose) -> list[int]:
+        """The sensors whose gravity is not where this pose puts it."""
+        return [k for k, off, tilt in zip(self.sensors, pose.misfit, self._tilt, strict=True) if off > 2.5 * tilt]
+
+    def doubt_start(self, by: float) -> None:
+        """Take the start of every joint that moves these sensors to be off by about this much."""
+        run = self._run
+        widen_start(run.layout, run.constants, run.estimate, run.joints, self._moved * by**2)
+        self._take_prior()
+
+    def fit(self, start: Array) -> Pose:
+        """Damped Gauss-Newton from these joints. It stops as soon as noise explains the residuals, and so moves no joint
+        for the sake of a mounting that is a little off (Morozov's discrepancy principle).
+        """
+        run, layout, joints = self._run, self._run.layout, self._run.layout.joints
         size = joints + (3 if layout.free or layout.feet else 0)
-        self._put(start, self._base)
-        q, (lower, upper) = run.estimate.x[layout.at_joints : layout.at_base], run.joints.limits.T
-        centre = self.prior if pull == 1.0 else start
-        if layout.free and not len(self._tracked):
-            self._level()
+        q, change = self._put(start, self._base), np.zeros(joints + POSE)
+        if layout.free and self._first:
+            self._compare()
+            move(layout, run.estimate, 1.0, np.r_[change[:joints], self._turns()[0], change[-3:]])
+        jacobian, residual = self._rows()
         for _ in range(_PASSES):
-            jacobian, residual, misfit = self._rows()
-            if pull != 1.0 and residual @ residual < 0.3 * len(residual):
+            if residual @ residual < _EXPLAINED * len(residual):
                 break
-            normal, gradient = jacobian.T @ jacobian + 1e-3 * np.eye(joints + 3), jacobian.T @ residual
+            normal, gradient = jacobian.T @ jacobian + np.eye(joints + 3) / _DAMPING**2, jacobian.T @ residual
             normal[:joints, :joints] += self._information
-            normal[:joints, :joints] += np.eye(joints) / 0.15**2
-            gradient[:joints] += self._information @ (centre - q)
-            change = np.zeros(joints + POSE)
+            gradient[:joints] += self._information @ (start - q)
             change[:size] = np.linalg.solve(normal[:size, :size], gradient[:size])
-            largest = np.abs(change).max()
-            move(layout, run.estimate, min(1.0, 0.7 / max(largest, 1e-9)), change)
-            q[:] = np.clip(q, lower, upper)
-            if largest < 2e-3:
+            before = q.copy()
+            move(layout, run.estimate, 1.0, change)
+            q[:] = np.clip(q, *run.joints.limits.T)
+            jacobian, residual = self._rows()
+            if max(np.abs(q - before).max(), np.abs(change[joints:]).max()) < 2e-3:
                 break
-        _, residual, misfit = self._rows()
-        cost = residual @ residual + (q - self.prior) @ self._information @ (q - self.prior)
-        return Pose(q.copy(), run.estimate.rotations[2 * layout.sensors].copy(), misfit, float(cost))
+        nearest = self._mean + wrapped(run, q - self._mean)
+        q = np.where(np.clip(nearest, *run.joints.limits.T) == nearest, nearest, q)
+        base, misfit = run.estimate.rotations[2 * layout.sensors].copy(), np.linalg.norm(self._turns(), axis=1)
+        distance = (q - self._mean) @ self._information @ (q - self._mean)
+        return Pose(q, base, misfit, float(np.mean(residual**2)), float(distance))
 
-    def _level(self) -> None:
-        """Turn a free base the shortest way that fits the sensor nearest to it."""
-        k = min(range(len(self.sensors)), key=lambda k: list(self._run.order).index(self.sensors[k]))
+    def apply(self, run: Run, pose: Pose) -> None:
+        """Start the sensors of `run`, which is this one or a copy, from a pose."""
+        self._run = run
+        layout, x, frames, noise = run.layout, run.estimate.x, run.frames, run.prediction.noise
+        self._put(pose.joints, pose.base)
+        run.joints.position[:] += pose.joints - self._mean
+        if self.starting:
+            x[layout.at_means : layout.at_gravity] += np.tile(pose.joints - self._mean, 2)
+            missed = 0.0 if self._first else self._rates.max() * (self._t - run.progress[BEGAN])
+            noise[layout.at_joints : layout.at_base] += self._moved * missed**2
         self._compare()
-        turn = _to_vertical(self._modelled(self.sensors[k]) @ self._up[k])
-        move(self._run.layout, self._run.estimate, 1.0, np.r_[np.zeros(self._run.layout.joints), turn, np.zeros(3)])
+        held = frames.weight[:, 3] > 0.0
+        if held.any() and (layout.free or layout.feet):
+            x[layout.at_base + 3 : layout.at_base + POSE] += frames.residual[held, 3:].mean(axis=0)
+            self._compare()
+        velocity = frames.twist[held, 3:].mean(axis=0) if layout.free and held.any() else 0.0
+        doubted = self.contradicted(pose)
+        for sensor, turn, tilt in zip(self.sensors, self._turns(), self._tilt, strict=True):
+            at, body = sensor * SENSOR, frames.poses[run.tree.frame_body[sensor]]
+            run.estimate.rotations[sensor] = Rotation.from_rotvec(turn).as_matrix() @ self._modelled(sensor)
+            x[at + POSITION : at + POSITION + 3] = body @ run.tree.frame_pose[sensor, :, 3]
+            x[at + VELOCITY : at + VELOCITY + 3] = velocity
+            run.imus.transition[sensor], run.imus.status[sensor], run.misfits.turned[sensor] = 0.0, ALIGNED, 0.0
+            noise[at : at + NAVIGATION] = _WIDE**2
+            noise[at + ATTITUDE : at + ATTITUDE + 2] = (run.constants.first_tilt * tilt) ** 2
+            noise[at + VELOCITY : at + VELOCITY + 3] = (GRAVITY * tilt) ** 2
+            noise[at + MOUNTING_ANGLE : at + MOUNTING_ANGLE + 3] += (self.starting and sensor in doubted) * turn @ turn
+        if layout.free and self._first:  # heading and position count from here
+            at = self.sensors[0] * SENSOR
+            noise[at + ATTITUDE + 2] = noise[at + POSITION : at + POSITION + 3] = 0.0
+        self._compare()
 
-    def _put(self, joints: Array, base: Array) -> None:
+    def _take_prior(self) -> None:
+        run = self._run
+        covariance = run.estimate.covariance[(block := slice(run.layout.at_joints, run.layout.at_base)), block]
+        unmodelled = np.maximum(run.joints.variance - np.diag(covariance), 0.0)
+        self._information = np.linalg.inv(covariance + np.diag(unmodelled + 1e-8))
+
+    def _put(self, joints: Array, base: Array) -> Array:
+        """Returns the joints' block of the state."""
         layout, estimate = self._run.layout, self._run.estimate
         estimate.x[layout.at_joints : layout.at_base], estimate.rotations[2 * layout.sensors] = joints, base
+        return estimate.x[layout.at_joints : layout.at_base]
 
     def _compare(self) -> None:
         run = self._run
         compare_frames(run.layout, run.constants, run.tree, run.estimate, run.imus, self._t, run.frames)
 
     def _modelled(self, sensor: int) -> Array:
+        """The attitude that the model gives a sensor."""
         run = self._run
         carrier = run.frames.poses[run.tree.frame_body[sensor], :, :3]
         return carrier @ run.estimate.rotations[run.layout.sensors + sensor] @ run.tree.frame_pose[sensor, :3, :3]
 
-    def _rows(self) -> tuple[Array, Array, Array]:
-        """Whitened rows, by the joints and the base's turn: the new sensors' tilts, and the other frames' attitudes."""
-        frames = self._run.frames
-        self._compare()
-        turns = np.array([_to_vertical(self._modelled(s) @ up) for s, up in zip(self.sensors, self._up, strict=True)])
-        others = frames.weight[:, 0] > 0.0
-        jacobian = [
-            frames.jacobian[self.sensors, :2, :-3] / self.tilt[:, None, None],
-            frames.jacobian[others, :3, :-3] / _TILT,
-        ]
-        residual = [turns[:, :2] / self.tilt[:, None], frames.residual[others, :3] / _TILT]
-        width = frames.jacobian.shape[2] - 3
-        return (
-            np.concatenate([each.reshape(-1, width) for each in jacobian]),
-            np.concatenate([each.ravel() for each in residual]),
-            np.linalg.norm(turns, axis=1),
-        )
+    def _turns(self) -> Array:
+        """For each sensor, the shortest rotation vector in the world that takes its gravity to the vertical."""
+        x, y, z = np.array([self._modelled(k) @ up for k, up in zip(self.sensors, self._up, strict=True)]).T
+        y = y + 1e-12  # so that a sensor that is just upside down has a way to turn
+        return np.column_stack([y, -x, 0.0 * z]) * (np.arctan2(np.hypot(x, y), z) / np.hypot(x, y))[:, None]
 
-    def apply(self, run: Run, pose: Pose) -> None:
-        """Start the new sensors of `run`, which is this one or a copy, from a pose."""
-        self._run = run
-        layout, estimate, imus = run.layout, run.estimate, run.imus
-        self._put(pose.joints, pose.base)
-        shift = pose.joints - self.prior
-        run.joints.position[:] += shift
-        if not len(self._tracked):
-            estimate.x[layout.at_means : layout.at_gravity] += np.tile(shift, 2)
+    def _rows(self) -> tuple[Array, Array]:
+        """Whitened rows, by the joints and the base's turn: the new sensors' tilts, then the other frames' attitudes."""
         self._compare()
-        if (held := run.frames.weight[:, 3] > 0.0).any() and (layout.free or layout.feet):
-            estimate.x[layout.at_base + 3 : layout.at_base + 6] += run.frames.residual[held, 3:].mean(axis=0)
-            self._compare()
-        common = run.frames.twist[self._tracked, 3:].mean(axis=0) if layout.free and len(self._tracked) else 0.0
-        for sensor, up, tilt in zip(self.sensors, self._up, self.tilt, strict=True):
-            at, modelled = sensor * SENSOR, self._modelled(sensor)
-            estimate.rotations[sensor] = Rotation.from_rotvec(_to_vertical(modelled @ up)).as_matrix() @ modelled
-            body = run.frames.poses[run.tree.frame_body[sensor]]
-            estimate.x[at + POSITION : at + POSITION + 3] = body @ run.tree.frame_pose[sensor, :, 3]
-            estimate.x[at + VELOCITY : at + VELOCITY + 3] = common
-            imus.transition[sensor], imus.status[sensor] = 0.0, ALIGNED
-            run.prediction.noise[at : at + 9] = _WIDE**2
-            run.prediction.noise[at + ATTITUDE : at + ATTITUDE + 2] = (run.constants.first_tilt * tilt) ** 2
-            run.prediction.noise[at + VELOCITY : at + VELOCITY + 3] = (run.constants.first_speed * tilt) ** 2
-        self._compare()
-        if layout.free and not len(self._tracked):
-            anchor = next(sensor for sensor in run.order if sensor in self.sensors) * SENSOR
-            run.prediction.noise[[anchor + ATTITUDE + 2, *range(anchor + POSITION, anchor + POSITION + 3)]] = 0.0
+        frames, tilt = self._run.frames, self._run.constants.tilt
+        others, by_turn = frames.weight[:, 0] > 0.0, frames.jacobian[:, :3, :-3]
+        jacobians = [*(by_turn[self.sensors, :2] / self._tilt[:, None, None]), *(by_turn[others] / tilt)]
+        residuals = [*(self._turns()[:, :2] / self._tilt[:, None]), *(frames.residual[others, :3] / tilt)]
+        return np.concatenate(jacobians), np.concatenate(residuals)
 
 
-def _to_vertical(direction: Array) -> Array:
-    """The rotation vector that turns a unit vector to z the shortest way."""
-    x, y, z = direction
-    sine = math.hypot(x, y)
-    return (
-        np.array([y, -x, 0.0]) * (math.atan2(sine, z) / sine)
-        if sine > 1e-12
-        else np.array([math.acos(max(min(z, 1.0), -1.0)), 0.0, 0.0])
-    )
+def wrapped(run: Run, difference: Array) -> Array:
+    """A difference of joints, without whole turns."""
+    return np.asarray(difference - run.joints.turning * math.tau * np.round(difference / math.tau))
+
+
+def apart(run: Run, a: Array, b: Array) -> float:
+    """How far two poses differ, in the joint that differs most."""
+    return float(np.abs(wrapped(run, a - b)).max())

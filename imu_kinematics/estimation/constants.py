@@ -11,8 +11,8 @@ class Constants(NamedTuple):
 
     gyro_noise: float = 0.0004
     accel_noise: float = 0.007
-    gyro_roughness: float = 0.1
-    accel_roughness: float = 0.05
+    gyro_roughness: float = 0.13
+    accel_roughness: float = 0.08
     gyro_bias: float = 0.01
     accel_bias: float = 0.15
     gyro_bias_walk: float = 3e-5
@@ -26,9 +26,20 @@ class Constants(NamedTuple):
     accel_lag: float = 0.003
     first_memory: float = 0.5
     attack: float = 0.25
-    second_order: float = 1.0
-    first_tilt: float = 1.0
+    second_order: float = 2.0
+    first_tilt: float = 2.0
     first_speed: float = 5.0
+    lever: float = 0.3
+    turn_time: float = 0.3
+    tilt: float = 0.04
+    apart: float = 0.6
+    clear_lead: float = 8.0
+    refuted: float = 50.0
+    unfit: float = 0.015
+    slip_gain: float = 1.0
+    doubt: float = 1.0
+    unseen_speed: float = 0.4
+    retimed: float = 0.03
     delay: float = 0.004
     slope: float = 0.01
 
@@ -42,7 +53,7 @@ class Constants(NamedTuple):
     least_speed: float = 0.1
     spread_memory: float = 5.0
 
-    travel_speed: float = 1.0
+    travel_speed: float = 0.6
     travel_time: float = 1.0
 
     rest_time: float = 0.3
@@ -61,7 +72,7 @@ class Constants(NamedTuple):
     start_time: float = 1.0
     unseen_time: float = 2.0
     misfit_gain: float = 4.0
-    slip: float = 0.03
+    slip: float = 0.05
     slip_time: float = 1.0
-    bias_margin: float = 1.5
+    bias_margin: float = 2.0
     least_bias: float = 0.0005

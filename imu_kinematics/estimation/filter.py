@@ -12,8 +12,10 @@ from ..model.body import Body
 from ..signal.merged import Merged
 from .alignment import Aligner
 from .constants import Constants
+from .hypotheses import Hypotheses
+from .smoother import Smoother
 from .start import new_model, new_run
-from .step import DONE, UNALIGNED, advance
+from .step import DONE, STEPPED, UNALIGNED, advance
 
 
 class Filter:
@@ -23,10 +25,13 @@ class Filter:
         self._model, self._constants = new_model(body), constants or Constants()
         self.reset()
 
+    @property
+    def _run(self):
+        return self._hypotheses.run
+
     def reset(self) -> None:
         """Forget all samples."""
-        self._run = new_run(self._model, self._constants)
-        self._pinned = pinned(self._run)
+        self._hypotheses = Hypotheses(new_run(self._model, self._constants))
         self.warnings: list[str] = []
         self.lost = False
 
@@ -39,29 +44,54 @@ class Filter:
 
     def process(self, samples: Merged) -> Trajectory:
         """Take in further samples. The result does not depend on how a stream is cut into calls."""
-        time = samples.time[samples.row]
-        rows = np.empty((len(time), 3 * self._run.layout.estimated + 9))
-        k, row, status = advance(self._pinned, pinned(samples), 0, rows, 0, False, False)
+        time, rows = self._rows(samples)
+        k, row, status, given = 0, 0, STEPPED, pinned(samples)
         while status != DONE:
+            k, row, status = self._hypotheses.advance(given, k, rows, row, status == UNALIGNED, False)
             if status == UNALIGNED:
-                aligner = Aligner(self._pinned, samples.time[k])
-                aligner.apply(self._pinned, aligner.fit(aligner.prior))
-            k, row, status = advance(self._pinned, pinned(samples), k, rows, row, status == UNALIGNED, False)
+                self._align(samples.time[k])
+            elif status == STEPPED:
+                self._hypotheses.judge()
         return self._trajectory(time, rows)
+
+    def _align(self, t: float) -> None:
+        hypotheses = self._hypotheses
+        aligner = Aligner(hypotheses.run, t, self._model.searched)
+        poses = aligner.poses(hypotheses.most)
+        if aligner.starting and aligner.contradicted(poses[0]):
+            self.warnings.append("start")
+            aligner.doubt_start(2.0 * poses[0].misfit.max())
+            poses = aligner.poses(hypotheses.most)
+        hypotheses.branch(aligner, poses)
 
     def smooth(self, samples: Merged) -> Trajectory:
         """The best estimate of a whole stretch, after a reset."""
-        return self.process(samples)
+        self._hypotheses = Hypotheses(new_run(self._model, self._constants), keep_seeds=True)
+        self.process(samples)
+        seeds = iter(self._hypotheses.all[0].seeds)
+        (time, rows), run = self._rows(samples), pinned(new_run(self._model, self._constants))
+        smoother = Smoother(run, time, rows)
+        k, row, status, given = 0, 0, STEPPED, pinned(samples)
+        while status != DONE:
+            k, row, status = advance(run, given, k, rows, row, status == UNALIGNED, True)
+            if status == UNALIGNED:
+                aligner = Aligner(run, samples.time[k], self._model.searched)
+                aligner.apply(run, aligner.fit(next(seeds)))
+            elif status == STEPPED:
+                smoother.record()
+        smoother.finish()
+        return self._trajectory(time, rows)
+
+    def _rows(self, samples: Merged) -> tuple[Array, Array]:
+        time = samples.time[samples.row]
+        return time, np.empty((len(time), 3 * len(self._model.body.names) + 9))
 
     def _trajectory(self, time: Array, rows: Array) -> Trajectory:
         body, joints = self._model.body, len(self._model.body.names)
         position, velocity, variance = (rows[:, k * joints : (k + 1) * joints] for k in range(3))
         base = None
         if body.free:
-            base = (
-                Rotation.from_matrix(rows[:, 3 * joints :].reshape(-1, 3, 3)).as_quat()
-                if len(rows)
-                else np.empty((0, 4))
-            )
-        limits = self._model.limits[:joints]
-        return Trajectory(time, body.names, np.clip(position, *limits.T), velocity.copy(), np.sqrt(variance), base)
+            turns = rows[:, 3 * joints :].reshape(-1, 3, 3)
+            base = Rotation.from_matrix(turns).as_quat() if len(rows) else np.empty((0, 4))
+        limits, stddev = self._model.limits[:joints], np.sqrt(np.clip(variance, 1e-10, self._model.widest[:joints]))
+        return Trajectory(time, body.names, np.clip(position, *limits.T), velocity.copy(), stddev, base)

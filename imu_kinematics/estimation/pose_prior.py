@@ -4,6 +4,7 @@ This is all that stops the drift of a direction that only integration shows, suc
 """
 
 import math
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,9 @@ class Joints(NamedTuple):
     """A row for each joint."""
 
     limits: Array  # (joints, 2)
+    turning: Array  # 1 if a whole turn brings it back to the same pose, or else 0
     widest: Array  # its variance if it may be anywhere
-    unmodelled: Array  # by how much its start's variance exceeds the one in the covariance, over the square of that
+    start: Array  # the variance of its start
     spread: Array  # the recent mean square of its distance from its mean
     speed: Array  # that of its velocity
     reach: Array  # the largest spread so far
@@ -30,9 +32,20 @@ class Joints(NamedTuple):
     variance: Array  # that is reported
 
 
-def new_joints(limits: Array, widest: Array, unmodelled: Array, position: Array, variance: Array) -> Joints:
-    spread, speed, reach, unseen = np.zeros((4, len(widest)))
-    return Joints(limits, widest, unmodelled, spread, speed, reach, unseen, position, variance)
+def new_joints(limits: Array, turning: Array, widest: Array, position: Array) -> Joints:
+    start, spread, speed, reach, unseen, variance = np.zeros((6, len(widest)))
+    return Joints(limits, turning, widest, start, spread, speed, reach, unseen, position, variance)
+
+
+def widen_start(layout: Layout, constants: Constants, estimate: Estimate, joints: Joints, variance: Array) -> None:
+    """Give the start pose at least this variance. Each joint and its mean share the error of that start."""
+    variance = np.maximum(np.minimum(variance, joints.widest), joints.start)
+    added = np.minimum(variance, constants.open_start**2) - np.minimum(joints.start, constants.open_start**2)
+    blocks = [first + np.arange(layout.joints) for first in (layout.at_joints, layout.at_means, layout.at_starts)]
+    for rows, columns in product(blocks, repeat=2):
+        estimate.covariance[rows, columns] += added
+    joints.variance[:] += variance - joints.start
+    joints.start[:] = variance
 
 
 @kernel
@@ -77,11 +90,14 @@ def predict_joints(
         reach = max(joints.reach[j], joints.spread[j])
         noise[mean] += constants.mean_share**2 * (reach - joints.reach[j]) + spread * dt / constants.mean_time
         joints.reach[j] = reach
+        if not starting and joints.unseen[j] > 0.0 and estimate.covariance[mean, mean] < joints.widest[j]:
+            moved = (constants.unseen_speed * joints.unseen[j]) ** 2 - reach
+            noise[mean] += min(max(moved, 0.0), 2.0 * constants.unseen_speed**2 * joints.unseen[j] * dt)
 
 
 @kernel
 def review_joints(
-    layout: Layout, constants: Constants, estimate: Estimate, joints: Joints, velocity: Array, dt: float, age: float
+    layout: Layout, constants: Constants, estimate: Estimate, joints: Joints, velocity: Array, doubt: float, dt: float, age: float
 ) -> None:
     """After an update: learn how the joints move, and work out the variance to report.
 
@@ -96,7 +112,8 @@ def review_joints(
         if joints.unseen[j] == 0.0:
             joints.spread[j] += share * ((x[q] - x[layout.at_means + j]) ** 2 - joints.spread[j])
             joints.speed[j] += share * (velocity[j] ** 2 - joints.speed[j])
-        variance = p[q, q] + joints.widest[j] * min(joints.unseen[j] / constants.unseen_time, 1.0) ** 2
+        variance = p[q, q] + doubt**2 + joints.widest[j] * min(joints.unseen[j] / constants.unseen_time, 1.0) ** 2
         for k in range(layout.joints):
-            variance += joints.unmodelled[k] * p[q, layout.at_starts + k] ** 2
+            modelled = constants.open_start**2
+            variance += max(joints.start[k] - modelled, 0.0) * (p[q, layout.at_starts + k] / modelled) ** 2
         joints.position[j], joints.variance[j] = x[q], min(variance, joints.widest[j])

@@ -16,12 +16,14 @@ from .measurements.encoder import new_encoders
 from .measurements.kinematics import new_frames
 from .measurements.rest import new_rests
 from .prediction import new_prediction
-from .pose_prior import Joints, new_joints
+from .pose_prior import Joints, new_joints, widen_start
+from .misfit import new_misfits
 from .readout import new_readout
 from .state import POSE, SENSOR, Estimate, Layout, new_estimate, new_layout
 from .step import Run
 from .strapdown import new_strapdowns
 
+_UPRIGHT = math.cos(math.radians(5.0))
 _SLIDE = 1.0  # m, the range of a slide without limits
 
 
@@ -33,7 +35,9 @@ class Model(NamedTuple):
     tree: Tree
     base: Array  # (4, 4), the pose of the tree's base at the start
     limits: Array  # (joints, 2)
+    turning: Array  # 1 for a joint that turns, and 0 for one that slides
     widest: Array  # the variance of each joint, if it may be anywhere within its limits
+    searched: Array  # whether its start is worth a search: no sensor can ever tell that of an upright axis on the ground
 
 
 def new_model(body: Body) -> Model:
@@ -45,12 +49,12 @@ def new_model(body: Body) -> Model:
         base = body.footing.place(body.start)[0] @ path_pose(robot.path(robot.root, body.imu_link), body.start)
     joints = [robot.joints[name] for name in names]
     limits = np.array([(min(j.lower, body.start[j.name]), max(j.upper, body.start[j.name])) for j in joints])
-    longest = np.array([_SLIDE if joint.kind == "prismatic" else 2.0 * math.pi for joint in joints])
-    ranges = limits[:, 1] - limits[:, 0]
-    ranges = np.where(
-        [j.kind == "prismatic" for j in joints] & np.isfinite(ranges), ranges, np.minimum(ranges, longest)
-    )
-    return Model(body, names, tree, base, limits, np.maximum(ranges, 1e-3) ** 2 / 12.0)
+    turning, ranges = np.array([joint.kind != "prismatic" for joint in joints]), limits[:, 1] - limits[:, 0]
+    ranges = np.where(turning, np.minimum(ranges, math.tau), np.where(np.isfinite(ranges), ranges, _SLIDE))
+    searched = turning & (np.arange(len(names)) < len(body.names))
+    for k in np.flatnonzero(tree.parent == 0) if not (body.free or body.planted) else ():
+        searched[tree.joint[k]] &= abs(base[2, :3] @ tree.origin[k, :3, :3] @ tree.axis[k]) < _UPRIGHT
+    return Model(body, names, tree, base, limits, turning.astype(float), np.maximum(ranges, 1e-3) ** 2 / 12.0, searched)
 
 
 def new_run(model: Model, constants: Constants) -> Run:
@@ -75,7 +79,8 @@ def new_run(model: Model, constants: Constants) -> Run:
         prediction=new_prediction(layout),
         measurements=new_measurements(15 * sensors + POSE * feet + layout.joints + 3, layout.size),
         order=np.argsort(moves[:, :sensors].sum(axis=0), kind="stable"),
-        inflation=np.ones((sensors + feet, 2)),
+        misfits=new_misfits(layout),
+        correction=np.zeros(layout.size),
         moves=moves,
         bias_prior=np.tile([constants.gyro_bias**2, 0.0], (sensors, 1)),
         offset=np.zeros(layout.size),
@@ -104,16 +109,13 @@ def _doubt_sensors(layout: Layout, constants: Constants, estimate: Estimate) -> 
 
 
 def _place_joints(model: Model, layout: Layout, constants: Constants, estimate: Estimate) -> Joints:
-    """Each joint's mean is where it starts, wherever that is."""
     start = np.array([model.body.start[name] for name in model.names])
-    variance = np.where([name in model.body.unplaced for name in model.names], model.widest, constants.start**2)
-    modelled = np.minimum(variance, constants.open_start**2)
-    blocks = [first + np.arange(layout.joints) for first in (layout.at_joints, layout.at_means, layout.at_starts)]
-    for block in blocks:
-        estimate.x[block] = start
-        for other in blocks:
-            estimate.covariance[block, other] = modelled
-    return new_joints(model.limits, model.widest, (variance - modelled) / modelled**2, start, variance)
+    estimate.x[layout.at_joints : layout.at_base] = start
+    estimate.x[layout.at_means : layout.at_gravity] = np.tile(start, 2)
+    joints = new_joints(model.limits, model.turning, model.widest, start)
+    unplaced = [name in model.body.unplaced for name in model.names]
+    widen_start(layout, constants, estimate, joints, np.where(unplaced, model.widest, constants.start**2))
+    return joints
 
 
 def _place_ground(model: Model, layout: Layout, constants: Constants, estimate: Estimate) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..data import Array
 from ..jit import kernel
-from ..matrices import clear, copy_matrix, copy_vector
+from ..matrices import add_scaled, clear, copy_matrix, copy_vector
 from ..model.tree import Tree
 from ..signal.merged import Merged
 from .constants import Constants
@@ -20,10 +20,10 @@ from .measurements.rest import Rests, find_rests, measure_rests
 from .measurements.travel import measure_travel
 from .prediction import Prediction, count_from, predict_ground, predict_sensors
 from .pose_prior import Joints, predict_joints, review_joints
-from .misfit import learn_misfit, loosen_mountings
+from .misfit import Misfits, learn_misfit, loosen_mountings, misfit_angle
 from .measurements.bias import measure_biases, revise_biases
 from .readout import Readout, follow_frames, move
-from .state import Estimate, Layout, correct
+from .state import DELAY, SENSOR, Estimate, Layout, correct
 from .strapdown import ALIGNED, HEARD, SILENT, Strapdowns, begin_step, integrate
 
 DONE, STEPPED, UNALIGNED = range(3)
@@ -52,7 +52,8 @@ class Run(NamedTuple):
     prediction: Prediction
     measurements: Measurements
     order: NDArray[np.int64]  # the sensors, those nearest the base first
-    inflation: Array  # (frames, 2), the factors on the noise of turn and shift that the innovations call for
+    misfits: Misfits
+    correction: Array  # (size,), what the last update changed
     moves: NDArray[np.bool_]  # (joints, frames), whether a joint moves a frame
     bias_prior: Array
     offset: Array  # (size,), of the point of linearisation from the prior
@@ -90,8 +91,7 @@ def _note_silences(run: Run, t: float, dt: float) -> None:
 def _predict(run: Run, t: float, dt: float) -> None:
     layout, constants, estimate, imus, prediction = run.layout, run.constants, run.estimate, run.imus, run.prediction
     starting = run.progress[COMPLETE] >= t
-    predict_sensors(layout, constants, imus, run.inflation, prediction)
-    loosen_mountings(layout, constants, run.inflation, dt, prediction.noise)
+    predict_sensors(layout, constants, imus, run.misfits.inflation, prediction)
     if layout.free:
         count_from(layout, estimate, imus, prediction, _anchor(run))
     predict_joints(layout, constants, estimate, run.joints, prediction, dt, starting, run.offset)
@@ -104,7 +104,7 @@ def _predict(run: Run, t: float, dt: float) -> None:
 def measure(run: Run, t: float, dt: float) -> int:
     """Gather every measurement at the present state, with which `frames` has been compared. Returns their number."""
     layout, constants, estimate, rows = run.layout, run.constants, run.estimate, run.measurements
-    count = measure_frames(layout, run.tree, estimate, run.imus, t, run.frames, run.inflation, rows)
+    count = measure_frames(layout, run.tree, estimate, run.imus, t, run.frames, run.misfits.inflation, rows)
     count = measure_encoders(layout, constants, estimate.x, run.encoders, t, rows, count)
     count = measure_rests(layout, constants, estimate.x, run.imus, run.rests, _anchor(run), rows, count)
     count = measure_biases(estimate.x, run.bias_prior, rows, count)
@@ -117,6 +117,7 @@ def _update(run: Run, t: float, dt: float) -> None:
     """Linearise again, and weigh outliers down, until neither changes much."""
     layout, estimate, offset, error = run.layout, run.estimate, run.offset, run.error
     count, surprise = 0, 0.0
+    clear(run.correction)
     compare_frames(layout, run.constants, run.tree, estimate, run.imus, t, run.frames)
     for _ in range(_PASSES):
         count = measure(run, t, dt)
@@ -124,6 +125,7 @@ def _update(run: Run, t: float, dt: float) -> None:
         for i in range(layout.size):
             offset[i], error[i] = error[i], error[i] - offset[i]
         correct(estimate, error)
+        add_scaled(run.correction, 1.0, error, layout.size)
         compare_frames(layout, run.constants, run.tree, estimate, run.imus, t, run.frames)
         largest = 0.0
         for j in range(layout.joints + 3):
@@ -131,10 +133,10 @@ def _update(run: Run, t: float, dt: float) -> None:
         if largest < _LINEAR and surprise < _OUTLYING * count:
             break
         if surprise >= _OUTLYING * count:
-            learn_misfit(run.constants, run.frames, 0.0, run.inflation)
+            learn_misfit(run.constants, run.frames, 0.0, run.misfits.inflation)
     finish_update(estimate.covariance, run.measurements.linear, count)
-    for frame in range(len(run.inflation)):
-        surprise += 3.0 * math.log(run.inflation[frame, 0] * run.inflation[frame, 1])
+    for frame in range(len(run.misfits.inflation)):
+        surprise += 3.0 * math.log(run.misfits.inflation[frame, 0] * run.misfits.inflation[frame, 1])
     run.progress[EVIDENCE] = run.progress[EVIDENCE] * math.exp(-dt / run.constants.spread_memory) - 0.5 * surprise
     run.progress[ROWS] = count
 
@@ -150,10 +152,15 @@ def _step(run: Run, t: float) -> None:
     _predict(run, t, dt)
     _update(run, t, dt)
     for sensor in range(layout.sensors):
-        begin_step(constants, estimate, run.imus, sensor, run.offset)
+        begin_step(constants, estimate, run.imus, sensor, run.correction)
     copy_matrix(run.frames.residual, run.readout.left)
-    learn_misfit(constants, run.frames, min(dt / constants.adapt_time, 1.0), run.inflation)
-    review_joints(layout, constants, estimate, run.joints, run.readout.velocity, dt, t - progress[BEGAN])
+    learn_misfit(constants, run.frames, min(dt / constants.adapt_time, 1.0), run.misfits.inflation)
+    loosen_mountings(layout, constants, estimate, run.misfits, run.correction, dt, run.prediction.noise)
+    misfit = 0.0
+    for frame in range(len(run.frames.weight)):
+        misfit = max(misfit, misfit_angle(constants, run.misfits.inflation, frame))
+    doubt = constants.doubt * max(misfit - constants.unfit, 0.0)
+    review_joints(layout, constants, estimate, run.joints, run.readout.velocity, doubt, dt, t - progress[BEGAN])
 
 
 @kernel
@@ -194,6 +201,7 @@ def advance(
         t, source, stepped = samples.time[k], samples.source[k], False
         if not aligned:
             if source < layout.sensors:
+                run.prediction.noise[source * SENSOR + DELAY] += samples.retimed[k] * run.constants.retimed**2
                 integrate(layout, run.constants, run.estimate, run.imus, source, t, samples.values[k])
             else:
                 read_encoders(run.constants, run.encoders, t, samples.values[k])

@@ -1,4 +1,4 @@
-"""A gyroscope whose bias is small about the axes that gravity shows has a small one about the vertical too.
+"""Gyroscopes that have next to no bias about the axes that gravity shows have little about the vertical.
 
 Many drivers remove the bias at start-up. With the usual prior, errors of the accelerometers would then turn a vertical
 joint further than its gyroscope drifts.
@@ -10,41 +10,39 @@ from ..constants import Constants
 from ..kalman import Measurements, add_measurement
 from ..state import GYRO_BIAS, SENSOR, Estimate
 
+PRIOR, ROW = range(2)
+"""For each sensor: the variance that its bias had before any sample, and that of a row which narrows it now, or 0."""
+
 
 @kernel
-def _bias_square(estimate: Estimate, prior: Array, sensor: int) -> tuple[float, float]:
-    """The sum of the expected squares of the components that have been measured, and their number."""
-    square, measured = 0.0, 0.0
+def _level_square(estimate: Estimate, sensor: int) -> float:
+    """The expected square of the bias about a level axis."""
+    at, up, total = sensor * SENSOR + GYRO_BIAS, estimate.rotations[sensor, 2], 0.0
     for i in range(3):
-        at = sensor * SENSOR + GYRO_BIAS + i
-        known = max(1.0 - estimate.covariance[at, at] / prior[sensor, 0], 0.0)
-        square, measured = square + estimate.x[at] ** 2 + known * estimate.covariance[at, at], measured + known
-    return square, measured
+        for j in range(3):
+            moment = estimate.x[at + i] * estimate.x[at + j] + estimate.covariance[at + i, at + j]
+            total += ((i == j) - up[i] * up[j]) * moment
+    return total / 2.0
 
 
 @kernel
-def revise_biases(constants: Constants, estimate: Estimate, prior: Array) -> None:
-    """Once a step. `prior` has each sensor's prior variance, and the variance of a row that is to narrow it, or 0.
-
-    The size to expect is found by empirical Bayes (MacKay, Bayesian interpolation, 1992), from the sensor itself and
-    from all, whichever gives more.
-    """
-    squares, components = 0.0, 1e-9
-    for sensor in range(len(prior)):
-        square, measured = _bias_square(estimate, prior, sensor)
-        squares, components = squares + square, components + measured
-    for sensor in range(len(prior)):
-        square, measured = _bias_square(estimate, prior, sensor)
-        variance = constants.bias_margin**2 * max(square / max(measured, 1e-9), squares / components) + constants.least_bias**2
-        prior[sensor, 1] = 0.0
-        if measured > 1.5 and variance < 0.5 * prior[sensor, 0]:
-            prior[sensor, 0], prior[sensor, 1] = variance, 1.0 / (1.0 / variance - 1.0 / prior[sensor, 0])
+def revise_biases(constants: Constants, estimate: Estimate, variances: Array) -> None:
+    """Once a step. The size to expect is that of the sensor's own level bias, or of all sensors', whichever is more."""
+    pooled = 0.0
+    for sensor in range(len(variances)):
+        pooled += _level_square(estimate, sensor) / len(variances)
+    for sensor in range(len(variances)):
+        square, prior = max(_level_square(estimate, sensor), pooled), variances[sensor, PRIOR]
+        revised = constants.bias_margin**2 * square + constants.least_bias**2
+        variances[sensor, ROW] = 0.0
+        if revised < min(0.5 * prior, 0.1 * constants.gyro_bias**2):
+            variances[sensor, PRIOR], variances[sensor, ROW] = revised, 1.0 / (1.0 / revised - 1.0 / prior)
 
 
 @kernel
-def measure_biases(x: Array, prior: Array, measurements: Measurements, count: int) -> int:
-    for sensor in range(len(prior)):
-        for i in range(3 if prior[sensor, 1] else 0):
+def measure_biases(x: Array, variances: Array, measurements: Measurements, count: int) -> int:
+    for sensor in range(len(variances)):
+        for i in range(3 if variances[sensor, ROW] else 0):
             at = sensor * SENSOR + GYRO_BIAS + i
-            count = add_measurement(measurements, count, at, x[at], prior[sensor, 1])
+            count = add_measurement(measurements, count, at, x[at], variances[sensor, ROW])
     return count
