@@ -16,7 +16,7 @@ from .pose_prior import widen_start
 from .readout import move
 from .state import ATTITUDE, MOUNTING_ANGLE, NAVIGATION, POSE, POSITION, SENSOR, VELOCITY
 from .step import BEGAN, COMPLETE, Run
-from .strapdown import ALIGNED, HEARD, RATE, corrected_force
+from .strapdown import ALIGNED, HEARD, RATE, mean_force
 
 _WIDE = 3.0  # rad and m: a heading or a position that only the measurements will fix
 _DAMPING = 0.15  # rad; a joint that tilts no sensor by its error over this distance is left where it is
@@ -46,21 +46,29 @@ class Aligner:
         self.starting = bool(run.progress[COMPLETE] > t)
         self.sensors: list[int] = [sensor for sensor in run.order.tolist() if imus.status[sensor] == HEARD]
         self._first = not (imus.status == ALIGNED).any()
-        readings = np.array([imus.integral[k] / dt if (dt := imus.elapsed[k]) else imus.reading[k] for k in self.sensors])
-        forces = [corrected_force(run.estimate.x, k, tuple(f)) for k, f in zip(self.sensors, readings[:, :RATE], strict=True)]
-        sizes, self._rates = np.linalg.norm(forces, axis=1) + 1e-9, np.linalg.norm(readings[:, RATE:], axis=1)
-        self._up = np.array(forces) / sizes[:, None]
+        self.heard = float(imus.elapsed[self.sensors].min())
+        forces = np.array([mean_force(layout, run.estimate, imus, sensor) for sensor in self.sensors])
+        sizes = np.linalg.norm(forces, axis=1) + 1e-9
+        self._rates = np.linalg.norm(imus.reading[self.sensors, RATE:], axis=1)
+        self._up = forces / sizes[:, None]
         moving = np.abs(sizes - GRAVITY) + constants.lever * self._rates * (self._rates + 1.0 / constants.turn_time)
         self._tilt = np.minimum(constants.tilt + moving / GRAVITY, 1.0)
         self._moved = run.moves[:, self.sensors].any(axis=1) | (layout.free and not self._first)
+        self._feet = layout.sensors + np.arange(layout.feet if self._first else 0)  # those still to be put down
+        self._moved |= run.moves[:, self._feet].any(axis=1)
         self._mean = run.estimate.x[layout.at_joints : layout.at_base].copy()
         self._base = run.estimate.rotations[2 * layout.sensors].copy()
         self._take_prior()
 
+    @property
+    def open(self) -> bool:
+        """Whether gravity is needed to tell where the joints are."""
+        return bool((self._variance * self._moved * self._searched).max() > self._run.constants.open_start**2)
+
     def poses(self, most: int) -> list[Pose]:
         """The likeliest pose, then others that fit and lie far apart."""
         found = [self.fit(self._mean)]
-        deviation = np.sqrt(self._run.joints.variance) * self._moved * self._searched
+        deviation = np.sqrt(self._variance) * self._moved * self._searched
         if deviation.max() < self._run.constants.apart / 2.0:
             return found
         offsets = np.random.default_rng(0).uniform(-1.0, 1.0, (_SEEDS, len(deviation))) * math.sqrt(3.0) * deviation
@@ -75,14 +83,14 @@ class Aligner:
             chosen.append(found[int(np.argmax(gaps))])
         return chosen
 
-    def contradicted(self, pose: Pose) -> list[int]:
-        """The sensors whose gravity is not where this pose puts it."""
-        return [k for k, off, tilt in zip(self.sensors, pose.misfit, self._tilt, strict=True) if off > 2.5 * tilt]
+    def contradicted(self, pose: Pose) -> dict[int, float]:
+        """The sensors whose gravity is not where this pose puts it, and how far it is off."""
+        return {k: off for k, off, tilt in zip(self.sensors, pose.misfit, self._tilt, strict=True) if off > 2.5 * tilt}
 
     def doubt_start(self, by: float) -> None:
         """Take the start of every joint that moves these sensors to be off by about this much."""
         run = self._run
-        widen_start(run.layout, run.constants, run.estimate, run.joints, self._moved * by**2)
+        widen_start(run.layout, run.constants, run.estimate, run.joints, self._moved * (2.0 * by) ** 2)
         self._take_prior()
 
     def fit(self, start: Array) -> Pose:
@@ -112,6 +120,7 @@ class Aligner:
         nearest = self._mean + wrapped(run, q - self._mean)
         q = np.where(np.clip(nearest, *run.joints.limits.T) == nearest, nearest, q)
         base, misfit = run.estimate.rotations[2 * layout.sensors].copy(), np.linalg.norm(self._turns(), axis=1)
+        self._put(self._mean, self._base)
         distance = (q - self._mean) @ self._information @ (q - self._mean)
         return Pose(q, base, misfit, float(np.mean(residual**2)), float(distance))
 
@@ -123,13 +132,17 @@ class Aligner:
         run.joints.position[:] += pose.joints - self._mean
         if self.starting:
             x[layout.at_means : layout.at_gravity] += np.tile(pose.joints - self._mean, 2)
-            missed = 0.0 if self._first else self._rates.max() * (self._t - run.progress[BEGAN])
+            missed = max(self._rates.max() - 3.0 * run.constants.gyro_bias, 0.0) * (self._t - run.progress[BEGAN])
             noise[layout.at_joints : layout.at_base] += self._moved * missed**2
         self._compare()
         held = frames.weight[:, 3] > 0.0
         if held.any() and (layout.free or layout.feet):
             x[layout.at_base + 3 : layout.at_base + POSE] += frames.residual[held, 3:].mean(axis=0)
             self._compare()
+        for foot, frame in enumerate(self._feet):
+            at, turn = layout.at_feet + foot * POSE, Rotation.from_rotvec((0.0, 0.0, -frames.residual[frame, 2]))
+            x[at + 3 : at + 5] -= frames.residual[frame, 3:5]
+            run.estimate.rotations[2 * layout.sensors + 1 + foot] = turn.as_matrix() @ run.estimate.rotations[2 * layout.sensors + 1 + foot]
         velocity = frames.twist[held, 3:].mean(axis=0) if layout.free and held.any() else 0.0
         doubted = self.contradicted(pose)
         for sensor, turn, tilt in zip(self.sensors, self._turns(), self._tilt, strict=True):
@@ -137,9 +150,10 @@ class Aligner:
             run.estimate.rotations[sensor] = Rotation.from_rotvec(turn).as_matrix() @ self._modelled(sensor)
             x[at + POSITION : at + POSITION + 3] = body @ run.tree.frame_pose[sensor, :, 3]
             x[at + VELOCITY : at + VELOCITY + 3] = velocity
+            run.imus.elapsed[sensor] = 0.0
             run.imus.transition[sensor], run.imus.status[sensor], run.misfits.turned[sensor] = 0.0, ALIGNED, 0.0
             noise[at : at + NAVIGATION] = _WIDE**2
-            noise[at + ATTITUDE : at + ATTITUDE + 2] = (run.constants.first_tilt * tilt) ** 2
+            noise[at + ATTITUDE : at + ATTITUDE + 2] = (run.2.0 * tilt) ** 2
             noise[at + VELOCITY : at + VELOCITY + 3] = (GRAVITY * tilt) ** 2
             noise[at + MOUNTING_ANGLE : at + MOUNTING_ANGLE + 3] += (self.starting and sensor in doubted) * turn @ turn
         if layout.free and self._first:  # heading and position count from here
@@ -150,7 +164,8 @@ class Aligner:
     def _take_prior(self) -> None:
         run = self._run
         covariance = run.estimate.covariance[(block := slice(run.layout.at_joints, run.layout.at_base)), block]
-        unmodelled = np.maximum(run.joints.variance - np.diag(covariance), 0.0)
+        self._variance = (run.joints.start if self.starting else run.joints.variance).copy()
+        unmodelled = np.maximum(self._variance - np.diag(covariance), 0.0)
         self._information = np.linalg.inv(covariance + np.diag(unmodelled + 1e-8))
 
     def _put(self, joints: Array, base: Array) -> Array:
@@ -179,9 +194,14 @@ class Aligner:
         """Whitened rows, by the joints and the base's turn: the new sensors' tilts, then the other frames' attitudes."""
         self._compare()
         frames, tilt = self._run.frames, self._run.constants.tilt
-        others, by_turn = frames.weight[:, 0] > 0.0, frames.jacobian[:, :3, :-3]
+        others, by_turn = (frames.weight[:, 0] > 0.0) & (not self._first), frames.jacobian[:, :3, :-3]
         jacobians = [*(by_turn[self.sensors, :2] / self._tilt[:, None, None]), *(by_turn[others] / tilt)]
         residuals = [*(self._turns()[:, :2] / self._tilt[:, None]), *(frames.residual[others, :3] / tilt)]
+        if len(self._feet):  # they are flat on one floor, but may be anywhere on it
+            heights, by_height = frames.residual[self._feet, 5], frames.jacobian[self._feet, 5, :-3]
+            step, soles = 2.0 * self._run.constants.mounting_place, self._feet[: len(self._feet) * self._run.layout.soles]
+            jacobians += [(by_height - by_height.mean(axis=0)) / step, *(by_turn[soles, :2] / tilt)]
+            residuals += [(heights - heights.mean()) / step, *(frames.residual[soles, :2] / tilt)]
         return np.concatenate(jacobians), np.concatenate(residuals)
 
 

@@ -5,31 +5,35 @@ settle on whichever is nearest (multiple-model estimation: Bar-Shalom, Li and Ki
 """
 
 import copy
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..data import Array
 from ..jit import pinned
 from ..signal.merged import Merged
-from .alignment import Aligner, Pose, apart, wrapped
-from .step import EVIDENCE, Run, advance
+from .alignment import Aligner, apart, wrapped
+from .start import Model, new_rows, new_run
+from .step import DEFERRED, DONE, EVIDENCE, STEPPED, UNALIGNED, Run, advance
 
-_MOST = 10
+_MOST = 12
 _BUDGET = 1e8  # multiplications in a step of all hypotheses together, about a third of a core
 
 
-@dataclass
-class Hypothesis:
-    """
-    Attributes:
-        prior: The logarithm of its prior odds.
-        seeds: The joints from which each of its alignments was fitted, if those are kept.
-    """
+class Alignment(NamedTuple):
+    """What was decided when sensors had to be aligned, so that a run can be repeated."""
 
+    joints: Array | None  # None if it was put off, for more samples
+    starting: bool = False
+    doubt: float = 0.0  # rad, by which gravity contradicted the start pose
+
+
+class Hypothesis(NamedTuple):
     run: Run
-    prior: float = 0.0
-    seeds: tuple[Array, ...] = ()
+    prior: float = 0.0  # the logarithm of its odds before any movement
+    alignments: tuple[Alignment, ...] = ()
 
     @property
     def odds(self) -> float:
@@ -39,46 +43,120 @@ class Hypothesis:
 class Hypotheses:
     """The first of `all` gives the estimate, and the others widen its variance."""
 
-    def __init__(self, run: Run, keep_seeds: bool = False) -> None:
-        self.all, self._keep_seeds = [Hypothesis(pinned(run))], keep_seeds
-        self.most = int(np.clip(_BUDGET // (3 * run.layout.sensors * run.layout.size**2), 2, _MOST))
-        self._spread = np.zeros(run.layout.joints)
+    def __init__(self, model: Model, most: int = _MOST) -> None:
+        run = new_run(model)
+        self.model, self.all = model, [Hypothesis(pinned(run))]
+        self.keeps_alignments = True
+        self.contradicted: dict[int, float] = {}
+        """By sensor, how far its gravity was from where the start pose puts it, rad."""
+        self._most = int(np.clip(_BUDGET // (3 * run.layout.sensors * run.layout.size**2), 2, most))
+        self.spread = np.zeros(run.layout.joints)
 
     @property
     def run(self) -> Run:
         return self.all[0].run
 
-    def advance(self, samples: Merged, k: int, rows: Array, row: int, aligned: bool, pause: bool) -> tuple[int, int, int]:
-        """As `step.advance`. It pauses after each step while there are rivals."""
-        rivals, estimated = len(self.all) > 1, self.run.layout.estimated
-        for hypothesis in reversed(self.all):
-            stands = advance(hypothesis.run, samples, k, rows, row, aligned, pause or rivals)
-        if rivals:
-            rows[row : stands[1], 2 * estimated : 3 * estimated] += self._spread[:estimated]
-        return stands
+    def advance(self, samples: Merged, k: int, rows: Array, row: int, until: float) -> tuple[int, int, int]:
+        """As `step.advance`, but it aligns sensors itself."""
+        status, variances = STEPPED, slice(2 * self.run.layout.estimated, 3 * self.run.layout.estimated)
+        while True:
+            first, rivals, resumed = row, len(self.all) > 1, status == UNALIGNED
+            stops = [advance(h.run, samples, k, rows, row, resumed, -math.inf if rivals else until) for h in self.all[::-1]]
+            k, row, status = stops[-1]
+            if rivals:
+                rows[first:row, variances] += self.spread[: self.run.layout.estimated]
+            if status == UNALIGNED:
+                self._align(samples.time[k])
+            elif status == STEPPED:
+                self._judge()
+            if status == DONE or (status == STEPPED and samples.time[k - 1] >= until):
+                return k, row, status
 
-    def branch(self, aligner: Aligner, poses: list[Pose]) -> None:
-        """Replace all by one for each pose, from the likeliest so far."""
-        parent = self.all[0]
-        runs = [parent.run, *(copy.deepcopy(parent.run) for _ in poses[1:])]
-        self.all = []
+    def refine(self, samples: Merged) -> None:
+        """Run the likeliest again, on all samples so far, if they have shown that it began far from the true start.
+
+        It was linearised about a wrong pose meanwhile, which leaves errors in the sensors' calibration.
+        """
+        first = self.all[0]
+        if (alignments := refined(first)) is not first.alignments:
+            second = first._replace(run=repeat(self.model, samples, alignments)[0], alignments=alignments)
+            if not self._leads(first, second):
+                self.all[0] = second
+
+    def _align(self, t: float) -> None:
+        """Replace all by one for each pose that fits, from the likeliest so far."""
+        parent, constants = self.all[0], self.model.constants
+        aligner, doubt = Aligner(parent.run, t, self.model.searched), 0.0
+        hasty = aligner.heard < constants.averaging and t > parent.run.progress[DEFERRED] + constants.averaging
+        if hasty and (aligner.open or aligner.contradicted(aligner.poses(1)[0])):
+            for each in self.all:
+                each.run.progress[DEFERRED] = t + constants.averaging
+            self.all = [self._noted(each, Alignment(None)) for each in self.all]
+            return
+        poses = aligner.poses(self._most)
+        if aligner.starting and (contradicted := aligner.contradicted(poses[0])):
+            self.contradicted |= contradicted
+            aligner.doubt_start(doubt := max(contradicted.values()))
+            poses = aligner.poses(self._most)
+        runs, self.all = [parent.run, *(copy.deepcopy(parent.run) for _ in poses[1:])], []
         for run, pose in zip(runs, poses, strict=True):
             aligner.apply(run, pose)
-            seeds = (*parent.seeds, pose.joints) if self._keep_seeds else ()
-            self.all.append(Hypothesis(run, 0.5 * min(poses[0].distance - pose.distance, 0.0), seeds))
-        self.judge()
+            child = Hypothesis(run, 0.5 * min(poses[0].distance - pose.distance, 0.0), parent.alignments)
+            self.all.append(self._noted(child, Alignment(pose.joints, aligner.starting, doubt)))
+        self._judge()
 
-    def judge(self) -> None:
+    def _noted(self, hypothesis: Hypothesis, alignment: Alignment) -> Hypothesis:
+        return hypothesis._replace(alignments=(*hypothesis.alignments, alignment) if self.keeps_alignments else ())
+
+    def _leads(self, one: Hypothesis, other: Hypothesis) -> float:
+        """By how many clear leads it is ahead. Both err in their noise, so the lead must be a share of the whole."""
+        constants = self.model.constants
+        return max(one.odds - other.odds, 0.0) // (constants.clear_lead - constants.lead_share * one.odds)
+
+    def _judge(self) -> None:
         """After a step: change to a rival that has clearly done better, and drop those that are refuted or agree."""
-        constants, best = self.run.constants, max(self.all, key=lambda hypothesis: hypothesis.odds)
-        if best.odds > self.all[0].odds + constants.clear_lead:
+        constants, best = self.model.constants, max(self.all, key=lambda hypothesis: hypothesis.odds)
+        if self._leads(best, self.all[0]):
             self.all.sort(key=lambda hypothesis: hypothesis is not best)
         kept = self.all[:1]
         for rival in self.all[1:]:
             gap = min(apart(self.run, rival.run.joints.position, other.run.joints.position) for other in kept)
-            if rival.odds > best.odds - constants.refuted and gap > constants.open_start:
+            if self._leads(best, rival) < constants.refuted and gap > constants.open_start:
                 kept.append(rival)
-        self.all = kept
-        weights = np.exp([(hypothesis.odds - best.odds) / constants.clear_lead for hypothesis in kept])
-        differences = wrapped(self.run, np.array([each.run.joints.position for each in kept]) - self.run.joints.position)
-        self._spread = weights @ differences**2 / weights.sum()
+        self.all, weights = kept, np.exp([-self._leads(best, hypothesis) for hypothesis in kept])
+        differences = np.array([each.run.joints.position for each in kept]) - self.run.joints.position
+        self.spread = weights @ wrapped(self.run, differences) ** 2 / weights.sum()
+
+
+def refined(hypothesis: Hypothesis) -> tuple[Alignment, ...]:
+    """Its alignments, with the start pose that the samples since have shown; or the same, if that is near."""
+    run, given = hypothesis.run, hypothesis.alignments
+    if not (seeds := [each.joints for each in given if each.starting and each.joints is not None]):
+        return given
+    starts, narrow = slice(run.layout.at_starts, run.layout.at_gravity), run.constants.open_start
+    known = 1.0 - np.diag(run.estimate.covariance)[starts] / narrow**2  # the share of the way that it has come
+    change = (run.estimate.x[starts] - seeds[-1]) * (run.joints.start > narrow**2) * (known > 0.5) / np.maximum(known, 0.5)
+    if np.abs(change).max() < narrow / 2.0:
+        return given
+    return tuple(each._replace(joints=seeds[-1] + change) if each.starting else each for each in given)
+
+
+def repeat(
+    model: Model, samples: Merged, alignments: Iterable[Alignment], stepped: Callable[[Run, Array], None] | None = None
+) -> tuple[Run, Array]:
+    """One run with these alignments, and its rows. `stepped` is given both after each step."""
+    run, rows, given, decisions = pinned(new_run(model)), new_rows(model, samples), pinned(samples), iter(alignments)
+    k, row, status = 0, 0, STEPPED
+    while status != DONE:
+        k, row, status = advance(run, given, k, rows, row, status == UNALIGNED, -math.inf if stepped else math.inf)
+        if status == STEPPED and stepped:
+            stepped(run, rows)
+        elif status == UNALIGNED:
+            joints, _, doubt = next(decisions)
+            if joints is None:
+                run.progress[DEFERRED] = samples.time[k] + model.constants.averaging
+                continue
+            aligner = Aligner(run, samples.time[k], model.searched)
+            aligner.doubt_start(doubt)
+            aligner.apply(run, aligner.fit(joints))
+    return run, rows

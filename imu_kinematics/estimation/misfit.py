@@ -14,55 +14,69 @@ from ..geometry import dot, vector
 from ..jit import kernel
 from .constants import Constants
 from .measurements.kinematics import Frames
-from .state import ATTITUDE, MOUNTING_ANGLE, SENSOR, Estimate, Layout
+from .state import ATTITUDE, MOUNTING_ANGLE, SENSOR, Layout
 
+_ABSORBED = 4.0  # an update leaves about half of a residual, so a quarter of its square
 _ORDINARY = 10.0  # the square of a whitened residual, up to which it is no outlier
 
 
 class Misfits(NamedTuple):
     inflation: Array  # (frames, 2), the factors on the variances of turn and of shift
     turned: Array  # (sensors, 2), the tilt that recent updates have corrected while the sensor did not fit
-    loosened: Array  # (sensors,), the variance that its mounting has been given for that
+    lasting: Array  # (sensors,), its misfit over the last seconds, rad
+    loosened: Array  # (sensors,), the slip for which its mounting has lately been given process noise, rad
+    slipped: Array  # (sensors,), the most by which it has seemed to slip, rad
 
 
 def new_misfits(layout: Layout) -> Misfits:
-    return Misfits(np.ones((layout.sensors + layout.feet, 2)), np.zeros((layout.sensors, 2)), np.zeros(layout.sensors))
+    inflation = np.ones((layout.sensors + layout.feet, 2))
+    return Misfits(inflation, np.zeros((layout.sensors, 2)), *np.zeros((3, layout.sensors)))
 
 
 @kernel
-def learn_misfit(constants: Constants, frames: Frames, share: float, inflation: Array) -> None:
+def _slack_angle(constants: Constants, part: int) -> float:
+    """The slack of turn, or that of shift as the turn of a lever."""
+    return constants.position_slack / constants.lever if part else constants.rotation_slack
+
+
+@kernel
+def learn_misfit(layout: Layout, constants: Constants, frames: Frames, share: float, inflation: Array) -> None:
     """Move each factor by `share` towards what the residuals call for, and at once as far as an outlier needs."""
-    for frame in range(len(inflation)):
-        for part in range(2):
+    for part in range(2):
+        most = max((1.5 * constants.lost / _slack_angle(constants, part)) ** 2, 1.0)
+        for frame in range(len(inflation)):
             residual = vector(frames.residual[frame], 3 * part)
-            square = constants.misfit_gain * frames.weight[frame, 3 * part] * dot(residual, residual) / 3.0
+            square = _ABSORBED * frames.weight[frame, 3 * part] * dot(residual, residual) / 3.0
             followed = inflation[frame, part] + share * (square - inflation[frame, part])
-            inflation[frame, part] = max(followed, square / _ORDINARY, 1.0)
+            inflation[frame, part] = min(max(followed, square / _ORDINARY, 1.0), most)
+        if layout.free and layout.sensors == 2:  # only their difference shows
+            inflation[0, part] = inflation[1, part] = max(inflation[0, part], inflation[1, part])
 
 
 @kernel
 def misfit_angle(constants: Constants, inflation: Array, frame: int) -> float:
-    """How far a frame strays, rad. A shift counts as the turn of a lever."""
-    turn, shift = constants.rotation_slack, constants.position_slack / constants.lever
+    """How far a frame strays beyond its slack, rad."""
+    turn, shift = _slack_angle(constants, 0), _slack_angle(constants, 1)
     return math.sqrt((inflation[frame, 0] - 1.0) * turn**2 + (inflation[frame, 1] - 1.0) * shift**2)
 
 
 @kernel
-def loosen_mountings(
-    layout: Layout, constants: Constants, estimate: Estimate, misfits: Misfits, correction: Array, dt: float, noise: Array
-) -> None:
-    """A sensor may have slipped if it stays turned against its link further than machines bend, or if its tilt has
-    to be corrected as far. Its mounting then gets that much process noise at the next step.
+def loosen_mountings(layout: Layout, constants: Constants, misfits: Misfits, correction: Array, dt: float, noise: Array) -> None:
+    """Give a sensor's mounting process noise at the next step, if it may have slipped.
+
+    A slip shows as a turn against the link, as a tilt that has to be corrected, or as a misfit that lasts. Its part
+    about a joint's axis does not show, so it is taken to be twice as large as it seems.
     """
-    fading = math.exp(-dt / constants.adapt_time)
     for sensor in range(layout.sensors):
-        at, turned = sensor * SENSOR, misfits.turned[sensor]
-        unfit = misfit_angle(constants, misfits.inflation, sensor) > constants.unfit
+        at, turned, angle = sensor * SENSOR, misfits.turned[sensor], misfit_angle(constants, misfits.inflation, sensor)
         for i in range(2):
-            turned[i] = fading * turned[i] + unfit * correction[at + ATTITUDE + i]
-        square = max(turned[0] ** 2 + turned[1] ** 2, misfits.inflation[sensor, 0] * constants.rotation_slack**2)
-        if square > max(constants.slip**2, misfits.loosened[sensor]):
+            turned[i] *= math.exp(-dt / constants.misfit_memory)
+            turned[i] += correction[at + ATTITUDE + i] if angle > constants.bending else 0.0
+        misfits.lasting[sensor] += min(dt / constants.patience, 1.0) * (min(angle, constants.slipped) - misfits.lasting[sensor])
+        against = math.sqrt(misfits.inflation[sensor, 0] - 1.0) * constants.rotation_slack
+        slip = max(against, math.hypot(turned[0], turned[1]), 2.0 * misfits.lasting[sensor])
+        if slip > max(0.5 * constants.slipped, misfits.loosened[sensor]):
             for i in range(3):
-                noise[at + MOUNTING_ANGLE + i] += constants.slip_gain * (square - misfits.loosened[sensor])
-            misfits.loosened[sensor] = square
-        misfits.loosened[sensor] *= math.exp(-dt / constants.spread_memory)
+                noise[at + MOUNTING_ANGLE + i] += 4.0 * (slip**2 - misfits.loosened[sensor] ** 2)
+            misfits.loosened[sensor], misfits.slipped[sensor] = slip, max(misfits.slipped[sensor], slip)
+        misfits.loosened[sensor] *= math.exp(-0.5 * dt / constants.memory)

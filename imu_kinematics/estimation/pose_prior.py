@@ -16,6 +16,8 @@ from .constants import Constants
 from .prediction import Prediction
 from .state import NAVIGATION, Estimate, Layout
 
+_MOST_NOISE = 1.0  # rad^2 in a step; with more, an update could leap where a chain is nearly straight
+
 
 class Joints(NamedTuple):
     """A row for each joint."""
@@ -28,13 +30,14 @@ class Joints(NamedTuple):
     speed: Array  # that of its velocity
     reach: Array  # the largest spread so far
     unseen: Array  # s since a sensor or an encoder last moved with it
+    process: Array  # (joints, 2), the pull and the noise of the last prediction
     position: Array  # after the last step
     variance: Array  # that is reported
 
 
 def new_joints(limits: Array, turning: Array, widest: Array, position: Array) -> Joints:
     start, spread, speed, reach, unseen, variance = np.zeros((6, len(widest)))
-    return Joints(limits, turning, widest, start, spread, speed, reach, unseen, position, variance)
+    return Joints(limits, turning, widest, start, spread, speed, reach, unseen, np.zeros((len(widest), 2)), position, variance)
 
 
 def widen_start(layout: Layout, constants: Constants, estimate: Estimate, joints: Joints, variance: Array) -> None:
@@ -72,7 +75,7 @@ def predict_joints(
     clear(offset)
     for j in range(layout.joints):
         q, mean, h = layout.at_joints + j, layout.at_means + j, jacobian[layout.sensors * NAVIGATION + j]
-        spread = max(joints.spread[j], constants.least_spread**2, constants.attack * (x[q] - x[mean]) ** 2)
+        spread = max(joints.spread[j], constants.least_spread**2, 0.25 * (x[q] - x[mean]) ** 2)
         crossing = math.sqrt(spread / max(joints.speed[j], constants.least_speed**2))
         if starting:
             variance, pull = (3.0 * (x[q] - joints.position[j])) ** 2 if dt else 0.0, 0.0
@@ -80,19 +83,30 @@ def predict_joints(
             pull = 1.0 - math.exp(-dt / constants.unseen_time)
             variance = joints.widest[j] * pull * (2.0 - pull)
         else:
-            white = spread * (constants.correlation * crossing + constants.least_time) / dt
-            variance = min(white, constants.most_noise)
+            white = spread * (2.0 * crossing + constants.turn_time) / dt
+            variance = min(white, _MOST_NOISE)
             pull = math.sqrt(variance / white)
         clear(h)
         h[q], h[mean] = 1.0 - pull, pull
         offset[q] = x[q] - joints.position[j] - pull * (x[mean] - joints.position[j])
         noise[q] += variance
+        joints.process[j, 0], joints.process[j, 1] = pull, noise[q]
         reach = max(joints.reach[j], joints.spread[j])
         noise[mean] += constants.mean_share**2 * (reach - joints.reach[j]) + spread * dt / constants.mean_time
         joints.reach[j] = reach
         if not starting and joints.unseen[j] > 0.0 and estimate.covariance[mean, mean] < joints.widest[j]:
             moved = (constants.unseen_speed * joints.unseen[j]) ** 2 - reach
             noise[mean] += min(max(moved, 0.0), 2.0 * constants.unseen_speed**2 * joints.unseen[j] * dt)
+
+
+@kernel
+def prior_surprise(layout: Layout, joints: Joints, error: Array) -> float:
+    """The part of an update's squared innovation that went into the joints' process noise, given the error it found."""
+    total = 0.0
+    for j in range(layout.joints):
+        pull, variance = joints.process[j, 0], joints.process[j, 1]
+        total += (error[layout.at_joints + j] - pull * error[layout.at_means + j]) ** 2 / variance if pull else 0.0
+    return total
 
 
 @kernel
@@ -106,7 +120,7 @@ def review_joints(
     covariance of Tapley, Schutz and Born, Statistical Orbit Determination, 2004, chapter 6).
     """
     x, p = estimate.x, estimate.covariance
-    share = min(dt / min(age + constants.first_memory, constants.spread_memory), 1.0)
+    share = min(dt / min(age + constants.review, constants.memory), 1.0)
     for j in range(layout.joints):
         q = layout.at_joints + j
         if joints.unseen[j] == 0.0:

@@ -52,21 +52,26 @@ def predict_sensors(
         at, first, dt = sensor * SENSOR, sensor * NAVIGATION, imus.elapsed[sensor]
         for i in range(NAVIGATION):
             clear(jacobian[first + i])
+        if imus.status[sensor] != ALIGNED or not imus.transition[sensor, ATTITUDE, ATTITUDE]:
+            continue  # its pose is unknown, or has just been given: it follows from nothing before
+        for i in range(NAVIGATION):
             for j in range(INERTIAL):
                 jacobian[first + i, at + j] = imus.transition[sensor, i, j]
         for i in range(3):
-            if jacobian[first + VELOCITY + i, at + VELOCITY + i]:
-                jacobian[first + VELOCITY + i, layout.at_gravity + i] = dt
-                jacobian[first + POSITION + i, layout.at_gravity + i] = 0.5 * dt * dt
-            noise[at + ATTITUDE + i] += max(inflation[sensor, 0], inflation[sensor, 1] ** constants.adapt) * imus.variance[sensor, 1]
-            noise[at + VELOCITY + i] += inflation[sensor, 1] * imus.variance[sensor, 0]
-            noise[at + POSITION + i] += inflation[sensor, 1] * imus.variance[sensor, 0] * dt * dt / 3.0
+            jacobian[first + VELOCITY + i, layout.at_gravity + i] = dt
+            jacobian[first + POSITION + i, layout.at_gravity + i] = 0.5 * dt * dt
+            shown = inflation[sensor, 1] if i < 2 else 1.0  # an error of tilt shows in the position
+            turn = imus.variance[sensor, 1] + (max(inflation[sensor, 0], shown) - 1.0) * constants.gyro_misfit**2 * dt
+            speed = imus.variance[sensor, 0] + (inflation[sensor, 1] - 1.0) * constants.accel_noise**2 * dt
+            noise[at + ATTITUDE + i] += turn
+            noise[at + VELOCITY + i] += speed
+            noise[at + POSITION + i] += speed * dt * dt / 3.0
             noise[at + GYRO_BIAS + i] += constants.gyro_bias_walk**2 * dt
             noise[at + ACCEL_BIAS + i] += constants.accel_bias_walk**2 * dt
 
 
 @kernel
-def count_from(layout: Layout, estimate: Estimate, imus: Strapdowns, prediction: Prediction, anchor: int) -> None:
+def count_from(layout: Layout, estimate: Estimate, prediction: Prediction, anchor: int) -> None:
     """On a free base, count positions, and errors of heading, from one sensor's.
 
     Nothing tells where the whole body is or which way it faces, so their variances would grow until rounding spoils
@@ -78,7 +83,7 @@ def count_from(layout: Layout, estimate: Estimate, imus: Strapdowns, prediction:
     for sensor in range(layout.sensors):
         own, first = sensor * SENSOR, sensor * NAVIGATION
         store(x, own + POSITION, subtract(vector(x, own + POSITION), origin))
-        if imus.status[sensor] == ALIGNED and jacobian[first + POSITION, own + POSITION]:
+        if jacobian[first + POSITION, own + POSITION]:
             jacobian[first + ATTITUDE + 2, at + ATTITUDE + 2] -= 1.0
             for block in (VELOCITY, POSITION):
                 jacobian[first + block, at + ATTITUDE + 2] += x[own + block + 1]
@@ -88,8 +93,14 @@ def count_from(layout: Layout, estimate: Estimate, imus: Strapdowns, prediction:
 
 
 @kernel
-def predict_ground(layout: Layout, noise: Array) -> None:
-    """A base that moves has no model: at each step its pose is unknown."""
+def predict_ground(layout: Layout, constants: Constants, speed: Array, dt: float, noise: Array) -> None:
+    """A base that moves has no model: at each step its pose is unknown. A point foot rolls as the joints turn."""
     if layout.free or layout.feet:
         for i in range(POSE):
             noise[layout.at_base + i] += _UNKNOWN
+    turning = 0.0
+    for j in range(layout.joints):
+        turning = max(turning, speed[j] ** 2)
+    for foot in range(0 if layout.soles else layout.feet):
+        for i in range(2):
+            noise[layout.at_feet + foot * POSE + 3 + i] += constants.foot_radius**2 * turning * constants.turn_time * dt

@@ -39,17 +39,17 @@ class Step(NamedTuple):
 class Smoother:
     """Corrects the rows that a run has written, in place. `time` has their times."""
 
-    def __init__(self, run: Run, time: Array, rows: Array) -> None:
-        layout = run.layout
-        self._run, self._time, self._rows = run, time, rows
-        self._outputs = np.r_[layout.at_joints + np.arange(layout.estimated), layout.at_base + np.arange(3)]
-        self._unchanged = np.setdiff1d(np.arange(layout.size), run.prediction.rows)
+    def __init__(self, time: Array) -> None:
+        self._time = time
         self._steps: list[Step] = []
         self._bytes = 0
 
-    def record(self) -> None:
+    def record(self, run: Run, rows: Array) -> None:
         """Keep what the run's last step has done."""
-        run, count, changed = self._run, int(self._run.progress[ROWS]), self._run.prediction.rows
+        layout, count, changed = run.layout, int(run.progress[ROWS]), run.prediction.rows
+        if not self._steps:
+            self._run, self._rows, self._unchanged = run, rows, np.setdiff1d(np.arange(layout.size), changed)
+            self._outputs = np.r_[layout.at_joints + np.arange(layout.estimated), layout.at_base + np.arange(3)]
         linear, jacobian = run.measurements.linear, run.prediction.transition.jacobian[: len(changed)]
         i, j = np.nonzero(jacobian)
         entries = np.r_[jacobian[i, j], np.ones(len(self._unchanged))], (np.r_[changed[i], self._unchanged], np.r_[j, self._unchanged])

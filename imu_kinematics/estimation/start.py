@@ -9,7 +9,9 @@ from ..data import GRAVITY, Array
 from ..model.body import Body
 from ..model.robot import path_pose
 from ..model.tree import Tree, build_tree, moved_frames
+from ..signal.merged import Merged
 from . import state
+from .alignment import wrapped
 from .constants import Constants
 from .kalman import new_measurements
 from .measurements.encoder import new_encoders
@@ -31,16 +33,18 @@ class Model(NamedTuple):
     """A body as the filter sees it. `names` are the estimated joints, then the known ones."""
 
     body: Body
+    constants: Constants
     names: tuple[str, ...]
     tree: Tree
     base: Array  # (4, 4), the pose of the tree's base at the start
+    start: Array  # (2, joints): each joint's position at the start, and the variance of that
     limits: Array  # (joints, 2)
     turning: Array  # 1 for a joint that turns, and 0 for one that slides
     widest: Array  # the variance of each joint, if it may be anywhere within its limits
     searched: Array  # whether its start is worth a search: no sensor can ever tell that of an upright axis on the ground
 
 
-def new_model(body: Body) -> Model:
+def new_model(body: Body, constants: Constants) -> Model:
     robot, names = body.robot, (*body.names, *body.known)
     frames = [(sensor.link, sensor.pose) for sensor in body.sensors] + [(link, np.eye(4)) for link in body.planted]
     tree = build_tree(robot, body.imu_link if body.planted else body.base_link, names, body.start, frames)
@@ -54,11 +58,25 @@ def new_model(body: Body) -> Model:
     searched = turning & (np.arange(len(names)) < len(body.names))
     for k in np.flatnonzero(tree.parent == 0) if not (body.free or body.planted) else ():
         searched[tree.joint[k]] &= abs(base[2, :3] @ tree.origin[k, :3, :3] @ tree.axis[k]) < _UPRIGHT
-    return Model(body, names, tree, base, limits, turning.astype(float), np.maximum(ranges, 1e-3) ** 2 / 12.0, searched)
+    widest = np.maximum(ranges, 1e-3) ** 2 / 12.0
+    variance = np.where([name in body.unplaced for name in names], widest, constants.start**2)
+    start = np.array([[body.start[name] for name in names], variance])
+    return Model(body, constants, names, tree, base, start, limits, turning.astype(float), widest, searched)
 
 
-def new_run(model: Model, constants: Constants) -> Run:
-    body, tree = model.body, model.tree
+def resumed(model: Model, run: Run) -> Model:
+    """The model for a new start after this run has failed. Its joints are only a guess."""
+    nearest = model.start[0] + wrapped(run, run.joints.position - model.start[0])
+    return model._replace(start=np.array([np.clip(nearest, *model.limits.T), model.widest]))
+
+
+def new_rows(model: Model, samples: Merged) -> Array:
+    """Room for what `step.advance` writes."""
+    return np.empty((np.count_nonzero(samples.row), 3 * len(model.body.names) + 9))
+
+
+def new_run(model: Model) -> Run:
+    body, tree, constants = model.body, model.tree, model.constants
     sensors, feet = len(body.sensors), len(body.planted)
     layout = new_layout(sensors, len(body.names), len(body.known), feet, body.contact == "sole", body.free)
     estimate = new_estimate(layout)
@@ -85,7 +103,7 @@ def new_run(model: Model, constants: Constants) -> Run:
         bias_prior=np.tile([constants.gyro_bias**2, 0.0], (sensors, 1)),
         offset=np.zeros(layout.size),
         error=np.zeros(layout.size),
-        progress=np.array([-math.inf, -math.inf, -math.inf, 0.0, 0.0, math.inf]),
+        progress=np.array([math.inf, -math.inf, -math.inf, 0.0, 0.0, math.inf, -math.inf]),
     )
 
 
@@ -109,12 +127,11 @@ def _doubt_sensors(layout: Layout, constants: Constants, estimate: Estimate) -> 
 
 
 def _place_joints(model: Model, layout: Layout, constants: Constants, estimate: Estimate) -> Joints:
-    start = np.array([model.body.start[name] for name in model.names])
+    start, variance = model.start.copy()
     estimate.x[layout.at_joints : layout.at_base] = start
     estimate.x[layout.at_means : layout.at_gravity] = np.tile(start, 2)
     joints = new_joints(model.limits, model.turning, model.widest, start)
-    unplaced = [name in model.body.unplaced for name in model.names]
-    widen_start(layout, constants, estimate, joints, np.where(unplaced, model.widest, constants.start**2))
+    widen_start(layout, constants, estimate, joints, variance)
     return joints
 
 
@@ -130,6 +147,8 @@ def _place_ground(model: Model, layout: Layout, constants: Constants, estimate: 
     for foot, pose in enumerate(model.body.footing.poses[: layout.feet]):
         at, anywhere = layout.at_feet + foot * POSE, 1.0 if foot else 0.0
         estimate.rotations[base + 1 + foot], estimate.x[at + 3 : at + 6] = pose[:3, :3], pose[:3, 3]
+        if not layout.soles and model.body.unplaced:  # the heights in that pose are only a guess
+            estimate.x[at + 5] = 0.0
         level, height = constants.slope * anywhere, constants.mounting_place * anywhere
         _set_variances(estimate, at, np.square([level, level, anywhere, anywhere, anywhere, height]))
 

@@ -19,7 +19,7 @@ from .measurements.limit import measure_limits
 from .measurements.rest import Rests, find_rests, measure_rests
 from .measurements.travel import measure_travel
 from .prediction import Prediction, count_from, predict_ground, predict_sensors
-from .pose_prior import Joints, predict_joints, review_joints
+from .pose_prior import Joints, predict_joints, prior_surprise, review_joints
 from .misfit import Misfits, learn_misfit, loosen_mountings, misfit_angle
 from .measurements.bias import measure_biases, revise_biases
 from .readout import Readout, follow_frames, move
@@ -29,7 +29,7 @@ from .strapdown import ALIGNED, HEARD, SILENT, Strapdowns, begin_step, integrate
 DONE, STEPPED, UNALIGNED = range(3)
 """Why `advance` has returned."""
 
-BEGAN, STEP_TIME, ROW_TIME, EVIDENCE, ROWS, COMPLETE = range(6)
+BEGAN, STEP_TIME, ROW_TIME, EVIDENCE, ROWS, COMPLETE, DEFERRED = range(7)
 """In `Run.progress`: the times of the first step, the last step and the last row; the logarithm of the likelihood of
 all measurements; and how many the last step had."""
 
@@ -77,8 +77,9 @@ def _note_silences(run: Run, t: float, dt: float) -> None:
     awaited = False
     for sensor in range(layout.sensors):
         if t - run.imus.time[sensor] > run.constants.silence:
-            run.imus.status[sensor], awaited = SILENT, t - run.progress[BEGAN] < run.constants.start_time
-    if not awaited:
+            run.imus.status[sensor] = SILENT
+        awaited = awaited or run.imus.status[sensor] != ALIGNED
+    if not awaited or t - run.progress[BEGAN] > run.constants.start_time:
         run.progress[COMPLETE] = min(run.progress[COMPLETE], t)
     for j in range(layout.joints):
         seen = j >= layout.estimated and t - run.encoders.time[j - layout.estimated] <= run.constants.silence
@@ -93,9 +94,9 @@ def _predict(run: Run, t: float, dt: float) -> None:
     starting = run.progress[COMPLETE] >= t
     predict_sensors(layout, constants, imus, run.misfits.inflation, prediction)
     if layout.free:
-        count_from(layout, estimate, imus, prediction, _anchor(run))
+        count_from(layout, estimate, prediction, _anchor(run))
     predict_joints(layout, constants, estimate, run.joints, prediction, dt, starting, run.offset)
-    predict_ground(layout, prediction.noise)
+    predict_ground(layout, constants, run.readout.velocity, dt, prediction.noise)
     propagate(estimate.covariance, prediction.transition, prediction.rows, prediction.noise)
     clear(prediction.noise)
 
@@ -133,11 +134,12 @@ def _update(run: Run, t: float, dt: float) -> None:
         if largest < _LINEAR and surprise < _OUTLYING * count:
             break
         if surprise >= _OUTLYING * count:
-            learn_misfit(run.constants, run.frames, 0.0, run.misfits.inflation)
+            learn_misfit(layout, run.constants, run.frames, 0.0, run.misfits.inflation)
     finish_update(estimate.covariance, run.measurements.linear, count)
+    surprise -= prior_surprise(layout, run.joints, offset)
     for frame in range(len(run.misfits.inflation)):
         surprise += 3.0 * math.log(run.misfits.inflation[frame, 0] * run.misfits.inflation[frame, 1])
-    run.progress[EVIDENCE] = run.progress[EVIDENCE] * math.exp(-dt / run.constants.spread_memory) - 0.5 * surprise
+    run.progress[EVIDENCE] = run.progress[EVIDENCE] * math.exp(-dt / run.constants.memory) - 0.5 * surprise
     run.progress[ROWS] = count
 
 
@@ -145,22 +147,48 @@ def _update(run: Run, t: float, dt: float) -> None:
 def _step(run: Run, t: float) -> None:
     layout, constants, estimate, progress = run.layout, run.constants, run.estimate, run.progress
     dt = t - progress[STEP_TIME] if math.isfinite(progress[STEP_TIME]) else 0.0
-    progress[BEGAN], progress[STEP_TIME] = progress[BEGAN] if dt else t, t
+    progress[STEP_TIME] = t
     _note_silences(run, t, dt)
     find_rests(constants, estimate, run.imus, run.rests)
     revise_biases(constants, estimate, run.bias_prior)
     _predict(run, t, dt)
     _update(run, t, dt)
     for sensor in range(layout.sensors):
-        begin_step(constants, estimate, run.imus, sensor, run.correction)
+        if run.imus.status[sensor] == ALIGNED:
+            begin_step(constants, estimate, run.imus, sensor, run.correction)
     copy_matrix(run.frames.residual, run.readout.left)
-    learn_misfit(constants, run.frames, min(dt / constants.adapt_time, 1.0), run.misfits.inflation)
-    loosen_mountings(layout, constants, estimate, run.misfits, run.correction, dt, run.prediction.noise)
+    learn_misfit(layout, constants, run.frames, min(dt / constants.misfit_memory, 1.0), run.misfits.inflation)
+    loosen_mountings(layout, constants, run.misfits, run.correction, dt, run.prediction.noise)
     misfit = 0.0
     for frame in range(len(run.frames.weight)):
         misfit = max(misfit, misfit_angle(constants, run.misfits.inflation, frame))
-    doubt = constants.doubt * max(misfit - constants.unfit, 0.0)
+    doubt = 2.0 * max(misfit - constants.bending, 0.0)
     review_joints(layout, constants, estimate, run.joints, run.readout.velocity, doubt, dt, t - progress[BEGAN])
+
+
+@kernel
+def _take_encoders(run: Run, t: float, positions: Array) -> None:
+    """A known joint starts at its first reading."""
+    layout, x = run.layout, run.estimate.x
+    for k in range(len(run.encoders.time)):
+        if math.isfinite(positions[k]) and run.encoders.time[k] == -math.inf:
+            j = layout.estimated + k
+            x[layout.at_joints + j] = x[layout.at_means + j] = run.joints.position[j] = positions[k]
+            run.joints.start[j] = run.constants.encoder**2
+    read_encoders(run.constants, run.encoders, t, positions)
+
+
+@kernel
+def _is_due(run: Run, t: float) -> bool:
+    """Whether a step is due. The first waits a while for the encoders."""
+    if run.progress[STEP_TIME] == -math.inf:
+        run.progress[BEGAN] = min(run.progress[BEGAN], t)
+        if t < run.progress[DEFERRED]:
+            return False
+        for k in range(len(run.encoders.time)):
+            if run.encoders.time[k] == -math.inf and t - run.progress[BEGAN] < run.constants.start_time:
+                return False
+    return t - run.progress[STEP_TIME] > 0.95 * run.constants.step
 
 
 @kernel
@@ -189,12 +217,12 @@ def _write_row(run: Run, row: Array) -> None:
 
 @kernel
 def advance(
-    run: Run, samples: Merged, k: int, rows: Array, row: int, aligned: bool, pause: bool
+    run: Run, samples: Merged, k: int, rows: Array, row: int, aligned: bool, until: float
 ) -> tuple[int, int, int]:
     """Take in samples from `k` on, and write `rows` from `row` on. Returns where both stand, and why.
 
-    It returns before a step for which a sensor has to be aligned; call it again with `aligned` after that. With
-    `pause`, it also returns after each step.
+    It returns before a step for which a sensor has to be aligned; call it again with `aligned` after that. It
+    also returns after the first step from the time `until` on.
     """
     layout = run.layout
     while k < len(samples.time):
@@ -204,19 +232,19 @@ def advance(
                 run.prediction.noise[source * SENSOR + DELAY] += samples.retimed[k] * run.constants.retimed**2
                 integrate(layout, run.constants, run.estimate, run.imus, source, t, samples.values[k])
             else:
-                read_encoders(run.constants, run.encoders, t, samples.values[k])
+                _take_encoders(run, t, samples.values[k])
             if samples.row[k]:
                 _follow(run, t)
         if samples.row[k]:
-            if t - run.progress[STEP_TIME] > 0.95 * run.constants.step:
+            if _is_due(run, t):
                 for sensor in range(layout.sensors):
-                    if run.imus.status[sensor] == HEARD:
+                    if run.imus.status[sensor] == HEARD and t >= run.progress[DEFERRED]:
                         return k, row, UNALIGNED
                 _step(run, t)
                 stepped = True
             _write_row(run, rows[row])
             row += 1
         k, aligned = k + 1, False
-        if stepped and pause:
+        if stepped and t >= until:
             return k, row, STEPPED
     return k, row, DONE

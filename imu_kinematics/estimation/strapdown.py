@@ -90,6 +90,14 @@ def gravity(layout: Layout, x: Array) -> Vector:
     return add((0.0, 0.0, -GRAVITY), vector(x, layout.at_gravity))
 
 
+def mean_force(layout: Layout, estimate: Estimate, imus: Strapdowns, sensor: int) -> Array:
+    """The mean specific force since a sensor was HEARD, in the axes that it has now."""
+    if not imus.elapsed[sensor]:
+        return imus.reading[sensor, FORCE:RATE]
+    at, down = sensor * SENSOR + VELOCITY, estimate.x[layout.at_gravity : layout.at_feet] - (0.0, 0.0, GRAVITY)
+    return np.asarray((estimate.x[at : at + 3] / imus.elapsed[sensor] - down) @ estimate.rotations[sensor])
+
+
 @kernel
 def integrate(
     layout: Layout, constants: Constants, estimate: Estimate, imus: Strapdowns, sensor: int, t: float, reading: Array
@@ -181,7 +189,7 @@ def _add_noise(constants: Constants, imus: Strapdowns, sensor: int, dt: float, r
         square = dot(bend, bend) / 18.0  # a second difference has six times a sample's variance, on each of three axes
         imus.noise[sensor, part] += min(dt / _NOISE_MEMORY, 1.0) * (square - imus.noise[sensor, part])
         density = constants.gyro_noise if part else constants.accel_noise
-        share = (constants.gyro_roughness if part else constants.accel_roughness) + max(dt / period - 1.5, 0.0)
+        share = (constants.roughness) + max(dt / period - 1.5, 0.0)
         imus.variance[sensor, part] += density**2 * dt + min(share, 2.0) ** 2 * square * dt * dt
 
 
@@ -191,6 +199,7 @@ def begin_step(constants: Constants, estimate: Estimate, imus: Strapdowns, senso
 
     An error of attitude turns the corrections of velocity and position too. With that term, a turn of everything about
     the vertical stays as unobservable as it truly is (Huang, Mourikis and Roumeliotis, 2009, first-estimates Jacobian).
+    The product of that error and the attitude's own correction is of second order, and is added as noise.
     """
     transition, at = imus.transition[sensor], sensor * SENSOR
     for i in range(NAVIGATION):
@@ -203,6 +212,6 @@ def begin_step(constants: Constants, estimate: Estimate, imus: Strapdowns, senso
         add_column(transition, first, ATTITUDE + 2, (-y, x, 0.0))
     imus.elapsed[sensor] = imus.variance[sensor, 0] = imus.variance[sensor, 1] = 0.0
     turn, p = vector(correction, at + ATTITUDE), estimate.covariance
-    imus.variance[sensor, 1] = constants.second_order**2 * dot(turn, turn) * (p[at, at] + p[at + 1, at + 1] + p[at + 2, at + 2])
+    imus.variance[sensor, 1] = min(4.0 * dot(turn, turn) * (p[at, at] + p[at + 1, at + 1] + p[at + 2, at + 2]), 0.1 * dot(turn, turn))
     for i in range(6):
         imus.integral[sensor, i] = 0.0

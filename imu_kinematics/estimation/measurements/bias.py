@@ -33,7 +33,7 @@ def revise_biases(constants: Constants, estimate: Estimate, variances: Array) ->
         pooled += _level_square(estimate, sensor) / len(variances)
     for sensor in range(len(variances)):
         square, prior = max(_level_square(estimate, sensor), pooled), variances[sensor, PRIOR]
-        revised = constants.bias_margin**2 * square + constants.least_bias**2
+        revised = 4.0 * square + constants.least_bias**2
         variances[sensor, ROW] = 0.0
         if revised < min(0.5 * prior, 0.1 * constants.gyro_bias**2):
             variances[sensor, PRIOR], variances[sensor, ROW] = revised, 1.0 / (1.0 / revised - 1.0 / prior)

@@ -54,7 +54,7 @@ def find_rests(constants: Constants, estimate: Estimate, imus: Strapdowns, rests
             at = sensor * SENSOR + GYRO_BIAS + i
             noise = _noise(imus, sensor, 1) * dt / rests.duration[sensor]
             surprise += rate[i] ** 2 / (estimate.covariance[at, at] + noise + constants.rest_rate**2)
-        rests.still[sensor] = rests.duration[sensor] >= constants.rest_time and surprise < _GATE
+        rests.still[sensor] = rests.duration[sensor] >= constants.turn_time and surprise < _GATE
 
 
 @kernel

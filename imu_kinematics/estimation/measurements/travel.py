@@ -15,7 +15,7 @@ def measure_travel(
 
     The velocity counts in axes that turn with the sensor's heading, so that it tells nothing of that heading.
     """
-    at, variance = sensor * SENSOR, 2.0 * constants.travel_speed**2 * constants.travel_time / dt
+    at, variance = sensor * SENSOR, constants.travel / dt
     for i in range(3):
         add_measurement(measurements, count + i, at + VELOCITY + i, x[at + VELOCITY + i], variance)
     measurements.linear.jacobian[count, at + ATTITUDE + 2] = x[at + VELOCITY + 1]
