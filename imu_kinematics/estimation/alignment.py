@@ -36,6 +36,8 @@ class Pose(NamedTuple):
 class Aligner:
     """For the sensors of `run` that have been heard but not aligned, at the step `t`.
 
+    If there are none, its poses are the other starts that give every sensor the attitude that it has.
+
     Args:
         searched: The joints in which other poses are worth looking for.
     """
@@ -43,17 +45,17 @@ class Aligner:
     def __init__(self, run: Run, t: float, searched: Array) -> None:
         layout, imus, constants = run.layout, run.imus, run.constants
         self._run, self._t, self._searched = run, t, searched
-        self.starting = bool(run.progress[COMPLETE] > t)
         self.sensors: list[int] = [sensor for sensor in run.order.tolist() if imus.status[sensor] == HEARD]
+        self.starting = bool(run.progress[COMPLETE] > t) or not self.sensors
         self._first = not (imus.status == ALIGNED).any()
-        self.heard = float(imus.elapsed[self.sensors].min())
-        forces = np.array([mean_force(layout, run.estimate, imus, sensor) for sensor in self.sensors])
+        self.heard = float(imus.elapsed[self.sensors].min(initial=math.inf))
+        forces = np.reshape([mean_force(layout, run.estimate, imus, sensor) for sensor in self.sensors], (-1, 3))
         sizes = np.linalg.norm(forces, axis=1) + 1e-9
         self._rates = np.linalg.norm(imus.reading[self.sensors, RATE:], axis=1)
         self._up = forces / sizes[:, None]
         moving = np.abs(sizes - GRAVITY) + constants.lever * self._rates * (self._rates + 1.0 / constants.turn_time)
         self._tilt = np.minimum(constants.tilt + moving / GRAVITY, 1.0)
-        self._moved = run.moves[:, self.sensors].any(axis=1) | (layout.free and not self._first)
+        self._moved = run.moves[:, self.sensors].any(axis=1) | (not self.sensors or (layout.free and not self._first))
         self._feet = layout.sensors + np.arange(layout.feet if self._first else 0)  # those still to be put down
         self._moved |= run.moves[:, self._feet].any(axis=1)
         self._mean = run.estimate.x[layout.at_joints : layout.at_base].copy()
@@ -66,21 +68,24 @@ class Aligner:
         return bool((self._variance * self._moved * self._searched).max() > self._run.constants.open_start**2)
 
     def poses(self, most: int) -> list[Pose]:
-        """The likeliest pose, then others that fit and lie far apart."""
+        """The likeliest pose, then others that fit: in turn the likeliest that is new, and the farthest."""
         found = [self.fit(self._mean)]
         deviation = np.sqrt(self._variance) * self._moved * self._searched
         if deviation.max() < self._run.constants.apart / 2.0:
             return found
-        offsets = np.random.default_rng(0).uniform(-1.0, 1.0, (_SEEDS, len(deviation))) * math.sqrt(3.0) * deviation
+        reach, chance = np.random.default_rng(0).uniform(-1.0, 1.0, (2, _SEEDS, len(deviation)))
+        offsets = reach * math.sqrt(3.0) * deviation * (chance < np.linspace(-0.4, 1.4, _SEEDS)[:, None])
         found += [self.fit(np.clip(self._mean + offset, *self._run.joints.limits.T)) for offset in offsets]
         least = min(pose.surprise for pose in found)
         found = [pose for pose in found if pose.surprise <= max(2.0 * least, _POSSIBLE)]
-        chosen = [min(found, key=lambda pose: max(pose.surprise, 1.0) * 3 * len(self.sensors) + pose.distance)]
+        found.sort(key=lambda pose: max(pose.surprise, 1.0) * 3 * len(self.sensors) + pose.distance)
+        chosen = found[:1]
         while len(chosen) < most:
-            gaps = [min(apart(self._run, pose.joints, other.joints) for other in chosen) for pose in found]
-            if max(gaps) < self._run.constants.apart:
+            gaps = np.array([min(apart(self._run, pose.joints, other.joints) for other in chosen) for pose in found])
+            if gaps.max() < self._run.constants.apart:
                 break
-            chosen.append(found[int(np.argmax(gaps))])
+            likeliest = np.argmax(gaps >= min(2.0 * self._run.constants.apart, gaps.max()))
+            chosen.append(found[likeliest if len(chosen) % 2 else np.argmax(gaps)])
         return chosen
 
     def contradicted(self, pose: Pose) -> dict[int, float]:
@@ -90,12 +95,12 @@ class Aligner:
     def doubt_start(self, by: float) -> None:
         """Take the start of every joint that moves these sensors to be off by about this much."""
         run = self._run
-        widen_start(run.layout, run.constants, run.estimate, run.joints, self._moved * (2.0 * by) ** 2)
+        widen_start(run.layout, run.constants, run.estimate, run.joints, np.where(self._moved, (2.0 * by) ** 2, 0.0))
         self._take_prior()
 
     def fit(self, start: Array) -> Pose:
-        """Damped Gauss-Newton from these joints. It stops as soon as noise explains the residuals, and so moves no joint
-        for the sake of a mounting that is a little off (Morozov's discrepancy principle).
+        """Damped Gauss-Newton from these joints. It stops as soon as noise explains the residuals, and so moves no
+        joint for the sake of a mounting that is a little off (Morozov's discrepancy principle).
         """
         run, layout, joints = self._run, self._run.layout, self._run.layout.joints
         size = joints + (3 if layout.free or layout.feet else 0)
@@ -142,7 +147,9 @@ class Aligner:
         for foot, frame in enumerate(self._feet):
             at, turn = layout.at_feet + foot * POSE, Rotation.from_rotvec((0.0, 0.0, -frames.residual[frame, 2]))
             x[at + 3 : at + 5] -= frames.residual[frame, 3:5]
-            run.estimate.rotations[2 * layout.sensors + 1 + foot] = turn.as_matrix() @ run.estimate.rotations[2 * layout.sensors + 1 + foot]
+            run.estimate.rotations[2 * layout.sensors + 1 + foot] = (
+                turn.as_matrix() @ run.estimate.rotations[2 * layout.sensors + 1 + foot]
+            )
         velocity = frames.twist[held, 3:].mean(axis=0) if layout.free and held.any() else 0.0
         doubted = self.contradicted(pose)
         for sensor, turn, tilt in zip(self.sensors, self._turns(), self._tilt, strict=True):
@@ -153,7 +160,7 @@ class Aligner:
             run.imus.elapsed[sensor] = 0.0
             run.imus.transition[sensor], run.imus.status[sensor], run.misfits.turned[sensor] = 0.0, ALIGNED, 0.0
             noise[at : at + NAVIGATION] = _WIDE**2
-            noise[at + ATTITUDE : at + ATTITUDE + 2] = (run.2.0 * tilt) ** 2
+            noise[at + ATTITUDE : at + ATTITUDE + 2] = (2.0 * tilt) ** 2
             noise[at + VELOCITY : at + VELOCITY + 3] = (GRAVITY * tilt) ** 2
             noise[at + MOUNTING_ANGLE : at + MOUNTING_ANGLE + 3] += (self.starting and sensor in doubted) * turn @ turn
         if layout.free and self._first:  # heading and position count from here
@@ -186,12 +193,12 @@ class Aligner:
 
     def _turns(self) -> Array:
         """For each sensor, the shortest rotation vector in the world that takes its gravity to the vertical."""
-        x, y, z = np.array([self._modelled(k) @ up for k, up in zip(self.sensors, self._up, strict=True)]).T
+        x, y, z = np.reshape([self._modelled(k) @ up for k, up in zip(self.sensors, self._up, strict=True)], (-1, 3)).T
         y = y + 1e-12  # so that a sensor that is just upside down has a way to turn
         return np.column_stack([y, -x, 0.0 * z]) * (np.arctan2(np.hypot(x, y), z) / np.hypot(x, y))[:, None]
 
     def _rows(self) -> tuple[Array, Array]:
-        """Whitened rows, by the joints and the base's turn: the new sensors' tilts, then the other frames' attitudes."""
+        """Whitened rows, by the joints and the base's turn: the new sensors' tilts, then the others' attitudes."""
         self._compare()
         frames, tilt = self._run.frames, self._run.constants.tilt
         others, by_turn = (frames.weight[:, 0] > 0.0) & (not self._first), frames.jacobian[:, :3, :-3]
@@ -199,7 +206,10 @@ class Aligner:
         residuals = [*(self._turns()[:, :2] / self._tilt[:, None]), *(frames.residual[others, :3] / tilt)]
         if len(self._feet):  # they are flat on one floor, but may be anywhere on it
             heights, by_height = frames.residual[self._feet, 5], frames.jacobian[self._feet, 5, :-3]
-            step, soles = 2.0 * self._run.constants.mounting_place, self._feet[: len(self._feet) * self._run.layout.soles]
+            step, soles = (
+                2.0 * self._run.constants.mounting_place,
+                self._feet[: len(self._feet) * self._run.layout.soles],
+            )
             jacobians += [(by_height - by_height.mean(axis=0)) / step, *(by_turn[soles, :2] / tilt)]
             residuals += [(heights - heights.mean()) / step, *(frames.residual[soles, :2] / tilt)]
         return np.concatenate(jacobians), np.concatenate(residuals)

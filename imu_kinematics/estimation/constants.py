@@ -19,7 +19,8 @@ class Constants(NamedTuple):
     # A cheap MEMS sensor as it comes
     gyro_noise: float = 0.0004  # rad/s/sqrt(Hz)
     accel_noise: float = 0.007  # m/s^2/sqrt(Hz), with the vibration of a machine
-    roughness: float = 0.1  # the share of a signal's second differences that integration gets wrong
+    gyro_roughness: float = 0.13  # the share of a signal's second differences that integration gets wrong
+    accel_roughness: float = 0.05
     gyro_bias: float = 0.01  # rad/s
     least_bias: float = 0.0005  # rad/s that remain of it when a driver has removed it
     accel_bias: float = 0.15  # m/s^2
@@ -45,9 +46,9 @@ class Constants(NamedTuple):
 
     # Movement
     lever: float = 0.3  # m from a sensor to the axis that it turns about
-    turn_time: float = 0.3  # s in which a movement changes; readings that are steady for longer are a rest
+    turn_time: float = 0.4  # s in which a movement changes; readings that are steady for longer are a rest
     travel: float = 0.7  # m^2/s, the spectral density of a free base's velocity
-    memory: float = 5.0  # s over which the joints' spreads and speeds, and the odds of hypotheses, are gathered
+    memory: float = 8.0  # s over which the joints' spreads and speeds, and the odds of hypotheses, are gathered
     least_spread: float = 0.05  # rad
     least_speed: float = 0.1  # rad/s
     mean_share: float = 0.15  # of its spread, by which a joint's mean may differ from its start
@@ -60,7 +61,7 @@ class Constants(NamedTuple):
 
     # Finding the pose
     tilt: float = 0.04  # rad, of gravity as a resting sensor shows it before any calibration
-    open_start: float = 0.1  # rad, the widest start for which linearising holds
+    open_start: float = 0.06  # rad, the widest start for which linearising holds
     apart: float = 0.6  # rad between the starts of two hypotheses
     clear_lead: float = 8.0  # the logarithm of the odds at which a rival takes over,
     lead_share: float = 0.15  # plus this share of its own log-likelihood
@@ -74,7 +75,16 @@ class Constants(NamedTuple):
     gyro_misfit: float = 0.0008  # rad/s/sqrt(Hz) of noise that go with a misfit of one slack
 
 
-WIDENED = ("accel_noise", "gyro_noise", "accel_bias", "gyro_bias", "accel_gain", "gyro_gain", "position_slack", "rotation_slack")
+WIDENED = (
+    "accel_noise",
+    "gyro_noise",
+    "accel_bias",
+    "gyro_bias",
+    "accel_gain",
+    "gyro_gain",
+    "position_slack",
+    "rotation_slack",
+)
 """The constants that a larger parameter `filter.<name>` replaces."""
 
 

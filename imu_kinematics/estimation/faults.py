@@ -34,7 +34,7 @@ def slips(run: Run) -> Array:
 def suspicions(hypotheses: Hypotheses) -> Array:
     """The largest angle that speaks against each sensor."""
     run = hypotheses.run
-    at_start = [hypotheses.contradicted.get(sensor, 0.0) for sensor in range(run.layout.sensors)]
+    at_start = np.array([hypotheses.contradicted.get(sensor, 0.0) for sensor in range(run.layout.sensors)])
     return np.max([misfits(run)[: run.layout.sensors], slips(run), at_start], axis=0)
 
 

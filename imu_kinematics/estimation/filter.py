@@ -34,10 +34,6 @@ class Filter:
         self.reset()
 
     @property
-    def _run(self):
-        return self._hypotheses.run
-
-    @property
     def warnings(self) -> list[str]:
         """What does not fit the model. A swap explains everything else."""
         if self._swap:
@@ -74,7 +70,7 @@ class Filter:
         attempts = self._attempts = [Attempt(self._hypotheses, 0)]
         live, pieces = self._rows(samples), []
         for (hypotheses, first), last in zip(attempts, [*(a.first for a in attempts[1:]), None], strict=True):
-            part = _part(samples, first, last)
+            part = samples.part(first, last)
             smoother = Smoother(part.time[part.row])
             pieces.append(repeat(hypotheses.model, part, refined(hypotheses.all[0]), smoother.record)[1])
             smoother.finish()
@@ -96,7 +92,7 @@ class Filter:
             if self.lost:
                 rows[first_row:row, 2 * joints : 3 * joints] = math.inf
             if self._history is not None:
-                self._history.append(Merged(*(values[first:k].copy() for values in samples)))
+                self._history.append(samples.part(first, k))
             if status == STEPPED:
                 self._review(float(samples.time[k - 1]), k)
         return rows
@@ -114,8 +110,14 @@ class Filter:
         elif age > constants.patience:
             self._lost_since = None
         stuck = self._lost_since is not None and min(t - self._lost_since, age) > self._patience
-        odd = stuck or (age > constants.patience and max([*slips, *hypotheses.contradicted.values()]) > constants.slipped)
-        if not (odd or self.lost) and hypotheses.run.joints.reach.max() > constants.apart**2 / 4.0 and age > 2.0 * constants.patience:
+        odd = stuck or (
+            age > constants.patience and max([*slips, *hypotheses.contradicted.values()]) > constants.slipped
+        )
+        if (
+            not (odd or self.lost)
+            and hypotheses.run.joints.reach.max() > constants.apart**2 / 4.0
+            and age > 2.0 * constants.patience
+        ):
             self._swap_trials = 0  # they have fitted through a movement
         if odd and self._history and self._swap_trials and not self._swap and (stuck or self._swap_trials > 1):
             self._swap, self._swap_trials = faults.find_swap(hypotheses, _joined(self._history)), self._swap_trials - 1
@@ -138,13 +140,11 @@ class Filter:
         if body.free:
             turns = rows[:, 3 * joints :].reshape(-1, 3, 3)
             base = Rotation.from_matrix(turns).as_quat() if len(rows) else np.empty((0, 4))
+        start, turning = self._model.start[0, :joints], self._model.turning[:joints] * np.isinf(variance)
+        position = position - turning * math.tau * np.round((position - start) / math.tau)  # lost, it counts no turns
         position = np.clip(position, *self._model.limits[:joints].T)
         stddev = np.sqrt(np.clip(variance, 1e-10, self._model.widest[:joints]))
         return Trajectory(samples.time[samples.row], body.names, position, velocity.copy(), stddev, base)
-
-
-def _part(samples: Merged, first: int, last: int | None) -> Merged:
-    return Merged(*(values[first:last] for values in samples))
 
 
 def _joined(pieces: list[Merged]) -> Merged:

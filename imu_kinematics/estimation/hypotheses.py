@@ -16,7 +16,7 @@ from ..jit import pinned
 from ..signal.merged import Merged
 from .alignment import Aligner, apart, wrapped
 from .start import Model, new_rows, new_run
-from .step import DEFERRED, DONE, EVIDENCE, STEPPED, UNALIGNED, Run, advance
+from .step import COMPLETE, DEFERRED, DONE, EVIDENCE, STEPPED, UNALIGNED, Run, advance
 
 _MOST = 12
 _BUDGET = 1e8  # multiplications in a step of all hypotheses together, about a third of a core
@@ -50,6 +50,7 @@ class Hypotheses:
         self.contradicted: dict[int, float] = {}
         """By sensor, how far its gravity was from where the start pose puts it, rad."""
         self._most = int(np.clip(_BUDGET // (3 * run.layout.sensors * run.layout.size**2), 2, most))
+        self._mirrored: Array | None = None
         self.spread = np.zeros(run.layout.joints)
 
     @property
@@ -61,7 +62,9 @@ class Hypotheses:
         status, variances = STEPPED, slice(2 * self.run.layout.estimated, 3 * self.run.layout.estimated)
         while True:
             first, rivals, resumed = row, len(self.all) > 1, status == UNALIGNED
-            stops = [advance(h.run, samples, k, rows, row, resumed, -math.inf if rivals else until) for h in self.all[::-1]]
+            stops = [
+                advance(h.run, samples, k, rows, row, resumed, -math.inf if rivals else until) for h in self.all[::-1]
+            ]
             k, row, status = stops[-1]
             if rivals:
                 rows[first:row, variances] += self.spread[: self.run.layout.estimated]
@@ -75,13 +78,31 @@ class Hypotheses:
     def refine(self, samples: Merged) -> None:
         """Run the likeliest again, on all samples so far, if they have shown that it began far from the true start.
 
-        It was linearised about a wrong pose meanwhile, which leaves errors in the sensors' calibration.
+        It was linearised about a wrong pose meanwhile, which leaves errors in the sensors' calibration. If it
+        still does not fit, it may be the mirror image of the truth, so the starts with the same attitudes are tried.
         """
         first = self.all[0]
         if (alignments := refined(first)) is not first.alignments:
-            second = first._replace(run=repeat(self.model, samples, alignments)[0], alignments=alignments)
-            if not self._leads(first, second):
+            if not self._leads(first, second := self._repeated(samples, alignments)):
                 self.all[0] = second
+        elif first.run.misfits.inflation.max() > 2.0 and self._is_new(first.alignments):
+            complete = int(np.searchsorted(samples.time, t := first.run.progress[COMPLETE], "right"))
+            run = repeat(self.model, samples.part(0, complete), first.alignments)[0]
+            twins = Aligner(run, t, self.model.searched).poses(self._most // 2)[1:]
+            self.all += [self._repeated(samples, _started(first.alignments, twin.joints)) for twin in twins]
+            self._judge()
+
+    def _is_new(self, alignments: tuple[Alignment, ...]) -> bool:
+        """Whether this start is complete, and is far from the last whose mirror images were tried."""
+        seeds, last = _seeds(alignments), self._mirrored
+        if not seeds or math.isinf(self.run.progress[COMPLETE]):
+            return False
+        if last is None or apart(self.run, seeds[-1], last) > self.model.constants.apart:
+            self._mirrored = seeds[-1]
+        return self._mirrored is not last
+
+    def _repeated(self, samples: Merged, alignments: tuple[Alignment, ...]) -> Hypothesis:
+        return Hypothesis(repeat(self.model, samples, alignments)[0], self.all[0].prior, alignments)
 
     def _align(self, t: float) -> None:
         """Replace all by one for each pose that fits, from the likeliest so far."""
@@ -131,14 +152,24 @@ class Hypotheses:
 def refined(hypothesis: Hypothesis) -> tuple[Alignment, ...]:
     """Its alignments, with the start pose that the samples since have shown; or the same, if that is near."""
     run, given = hypothesis.run, hypothesis.alignments
-    if not (seeds := [each.joints for each in given if each.starting and each.joints is not None]):
+    if not (seeds := _seeds(given)):
         return given
     starts, narrow = slice(run.layout.at_starts, run.layout.at_gravity), run.constants.open_start
     known = 1.0 - np.diag(run.estimate.covariance)[starts] / narrow**2  # the share of the way that it has come
-    change = (run.estimate.x[starts] - seeds[-1]) * (run.joints.start > narrow**2) * (known > 0.5) / np.maximum(known, 0.5)
-    if np.abs(change).max() < narrow / 2.0:
+    change = (
+        (run.estimate.x[starts] - seeds[-1]) * (run.joints.start > narrow**2) * (known > 0.5) / np.maximum(known, 0.5)
+    )
+    if np.abs(change).max() < 2.0 * narrow:
         return given
-    return tuple(each._replace(joints=seeds[-1] + change) if each.starting else each for each in given)
+    return _started(given, seeds[-1] + change)
+
+
+def _seeds(alignments: tuple[Alignment, ...]) -> list[Array]:
+    return [each.joints for each in alignments if each.starting and each.joints is not None]
+
+
+def _started(alignments: tuple[Alignment, ...], start: Array) -> tuple[Alignment, ...]:
+    return tuple(each._replace(joints=start) if each.starting else each for each in alignments)
 
 
 def repeat(

@@ -61,7 +61,9 @@ def misfit_angle(constants: Constants, inflation: Array, frame: int) -> float:
 
 
 @kernel
-def loosen_mountings(layout: Layout, constants: Constants, misfits: Misfits, correction: Array, dt: float, noise: Array) -> None:
+def loosen_mountings(
+    layout: Layout, constants: Constants, misfits: Misfits, correction: Array, dt: float, noise: Array
+) -> None:
     """Give a sensor's mounting process noise at the next step, if it may have slipped.
 
     A slip shows as a turn against the link, as a tilt that has to be corrected, or as a misfit that lasts. Its part
@@ -72,9 +74,11 @@ def loosen_mountings(layout: Layout, constants: Constants, misfits: Misfits, cor
         for i in range(2):
             turned[i] *= math.exp(-dt / constants.misfit_memory)
             turned[i] += correction[at + ATTITUDE + i] if angle > constants.bending else 0.0
-        misfits.lasting[sensor] += min(dt / constants.patience, 1.0) * (min(angle, constants.slipped) - misfits.lasting[sensor])
+        misfits.lasting[sensor] += min(dt / constants.patience, 1.0) * (
+            min(angle, constants.slipped) - misfits.lasting[sensor]
+        )
         against = math.sqrt(misfits.inflation[sensor, 0] - 1.0) * constants.rotation_slack
-        slip = max(against, math.hypot(turned[0], turned[1]), 2.0 * misfits.lasting[sensor])
+        slip = max(against, math.hypot(turned[0], turned[1]), 1.5 * misfits.lasting[sensor])
         if slip > max(0.5 * constants.slipped, misfits.loosened[sensor]):
             for i in range(3):
                 noise[at + MOUNTING_ANGLE + i] += 4.0 * (slip**2 - misfits.loosened[sensor] ** 2)

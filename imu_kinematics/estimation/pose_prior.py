@@ -37,7 +37,9 @@ class Joints(NamedTuple):
 
 def new_joints(limits: Array, turning: Array, widest: Array, position: Array) -> Joints:
     start, spread, speed, reach, unseen, variance = np.zeros((6, len(widest)))
-    return Joints(limits, turning, widest, start, spread, speed, reach, unseen, np.zeros((len(widest), 2)), position, variance)
+    return Joints(
+        limits, turning, widest, start, spread, speed, reach, unseen, np.zeros((len(widest), 2)), position, variance
+    )
 
 
 def widen_start(layout: Layout, constants: Constants, estimate: Estimate, joints: Joints, variance: Array) -> None:
@@ -111,7 +113,14 @@ def prior_surprise(layout: Layout, joints: Joints, error: Array) -> float:
 
 @kernel
 def review_joints(
-    layout: Layout, constants: Constants, estimate: Estimate, joints: Joints, velocity: Array, doubt: float, dt: float, age: float
+    layout: Layout,
+    constants: Constants,
+    estimate: Estimate,
+    joints: Joints,
+    velocity: Array,
+    doubt: float,
+    dt: float,
+    age: float,
 ) -> None:
     """After an update: learn how the joints move, and work out the variance to report.
 

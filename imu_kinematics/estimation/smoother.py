@@ -13,8 +13,8 @@ and is then undone: with the gain K, C = I - K J, the innovation v and its covar
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
-from scipy.linalg import solve_triangular
 from scipy.spatial.transform import Rotation
 
 from ..data import Array
@@ -29,7 +29,7 @@ class Step(NamedTuple):
     time: float
     transition: sparse.csr_matrix
     jacobian: Array  # R^-1 J, where R R^T = S; only the columns that are not zero
-    columns: Array
+    columns: NDArray[np.int64]
     gain: Array  # R^-1 J P before the update, so that K = gain^T R^-1
     innovation: Array  # R^-1 v
     covariance: Array  # the outputs' rows of P after the update
@@ -52,12 +52,15 @@ class Smoother:
             self._outputs = np.r_[layout.at_joints + np.arange(layout.estimated), layout.at_base + np.arange(3)]
         linear, jacobian = run.measurements.linear, run.prediction.transition.jacobian[: len(changed)]
         i, j = np.nonzero(jacobian)
-        entries = np.r_[jacobian[i, j], np.ones(len(self._unchanged))], (np.r_[changed[i], self._unchanged], np.r_[j, self._unchanged])
+        entries = (
+            np.r_[jacobian[i, j], np.ones(len(self._unchanged))],
+            (np.r_[changed[i], self._unchanged], np.r_[j, self._unchanged]),
+        )
         columns = np.flatnonzero(linear.jacobian[:count].any(axis=0))
         step = Step(
             float(run.progress[STEP_TIME]),
             sparse.csr_matrix(entries, shape=run.estimate.covariance.shape),
-            solve_triangular(linear.square[:count, :count], linear.jacobian[:count, columns], lower=True, check_finite=False) if count else np.empty((0, 0)),
+            np.linalg.solve(np.tril(linear.square[:count, :count]), linear.jacobian[:count, columns]),
             columns,
             linear.product[:count].copy(),
             run.measurements.residual[:count].copy(),
@@ -65,7 +68,9 @@ class Smoother:
             run.correction[self._outputs],
         )
         self._steps.append(step)
-        self._bytes += 2 * step.transition.data.nbytes + step.jacobian.nbytes + step.gain.nbytes + step.covariance.nbytes
+        self._bytes += (
+            2 * step.transition.data.nbytes + step.jacobian.nbytes + step.gain.nbytes + step.covariance.nbytes
+        )
         if self._bytes > _MEMORY:
             self._smooth(len(self._steps) // 2)
             self._bytes //= 2
@@ -80,7 +85,10 @@ class Smoother:
         adjoint, covariance = np.zeros(size), np.zeros((size, size))
         change, less = np.empty((2, len(steps), len(self._outputs)))
         for k, step in reversed(list(enumerate(steps))):
-            change[k], less[k] = step.covariance @ adjoint, np.sum(step.covariance @ covariance * step.covariance, axis=1)
+            change[k], less[k] = (
+                step.covariance @ adjoint,
+                np.sum(step.covariance @ covariance * step.covariance, axis=1),
+            )
             adjoint[step.columns] += step.jacobian.T @ (step.innovation - step.gain @ adjoint)
             product = step.gain @ covariance
             product[:, step.columns] -= 0.5 * (product @ step.gain.T + np.eye(len(product))) @ step.jacobian

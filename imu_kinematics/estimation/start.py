@@ -17,9 +17,9 @@ from .kalman import new_measurements
 from .measurements.encoder import new_encoders
 from .measurements.kinematics import new_frames
 from .measurements.rest import new_rests
-from .prediction import new_prediction
-from .pose_prior import Joints, new_joints, widen_start
 from .misfit import new_misfits
+from .pose_prior import Joints, new_joints, widen_start
+from .prediction import new_prediction
 from .readout import new_readout
 from .state import POSE, SENSOR, Estimate, Layout, new_estimate, new_layout
 from .step import Run
@@ -41,7 +41,9 @@ class Model(NamedTuple):
     limits: Array  # (joints, 2)
     turning: Array  # 1 for a joint that turns, and 0 for one that slides
     widest: Array  # the variance of each joint, if it may be anywhere within its limits
-    searched: Array  # whether its start is worth a search: no sensor can ever tell that of an upright axis on the ground
+    searched: (
+        Array  # whether its start is worth a search: no sensor can ever tell that of an upright axis on the ground
+    )
 
 
 def new_model(body: Body, constants: Constants) -> Model:

@@ -8,20 +8,20 @@ from numpy.typing import NDArray
 
 from ..data import Array
 from ..jit import kernel
-from ..matrices import add_scaled, clear, copy_matrix, copy_vector
+from ..matrices import add_scaled, clear, copy_matrix
 from ..model.tree import Tree
 from ..signal.merged import Merged
 from .constants import Constants
 from .kalman import Measurements, finish_update, propagate, solve_update
+from .measurements.bias import measure_biases, revise_biases
 from .measurements.encoder import Encoders, measure_encoders, read_encoders
 from .measurements.kinematics import Frames, compare_frames, measure_frames
 from .measurements.limit import measure_limits
 from .measurements.rest import Rests, find_rests, measure_rests
 from .measurements.travel import measure_travel
-from .prediction import Prediction, count_from, predict_ground, predict_sensors
-from .pose_prior import Joints, predict_joints, prior_surprise, review_joints
 from .misfit import Misfits, learn_misfit, loosen_mountings, misfit_angle
-from .measurements.bias import measure_biases, revise_biases
+from .pose_prior import Joints, predict_joints, prior_surprise, review_joints
+from .prediction import Prediction, count_from, predict_ground, predict_sensors
 from .readout import Readout, follow_frames, move
 from .state import DELAY, SENSOR, Estimate, Layout, correct
 from .strapdown import ALIGNED, HEARD, SILENT, Strapdowns, begin_step, integrate

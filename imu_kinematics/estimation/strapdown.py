@@ -189,7 +189,7 @@ def _add_noise(constants: Constants, imus: Strapdowns, sensor: int, dt: float, r
         square = dot(bend, bend) / 18.0  # a second difference has six times a sample's variance, on each of three axes
         imus.noise[sensor, part] += min(dt / _NOISE_MEMORY, 1.0) * (square - imus.noise[sensor, part])
         density = constants.gyro_noise if part else constants.accel_noise
-        share = (constants.roughness) + max(dt / period - 1.5, 0.0)
+        share = (constants.gyro_roughness if part else constants.accel_roughness) + max(dt / period - 1.5, 0.0)
         imus.variance[sensor, part] += density**2 * dt + min(share, 2.0) ** 2 * square * dt * dt
 
 
@@ -212,6 +212,8 @@ def begin_step(constants: Constants, estimate: Estimate, imus: Strapdowns, senso
         add_column(transition, first, ATTITUDE + 2, (-y, x, 0.0))
     imus.elapsed[sensor] = imus.variance[sensor, 0] = imus.variance[sensor, 1] = 0.0
     turn, p = vector(correction, at + ATTITUDE), estimate.covariance
-    imus.variance[sensor, 1] = min(4.0 * dot(turn, turn) * (p[at, at] + p[at + 1, at + 1] + p[at + 2, at + 2]), 0.1 * dot(turn, turn))
+    imus.variance[sensor, 1] = min(
+        4.0 * dot(turn, turn) * (p[at, at] + p[at + 1, at + 1] + p[at + 2, at + 2]), 0.1 * dot(turn, turn)
+    )
     for i in range(6):
         imus.integral[sensor, i] = 0.0

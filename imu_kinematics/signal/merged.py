@@ -26,3 +26,7 @@ class Merged(NamedTuple):
     values: Array
     row: NDArray[np.bool_]
     retimed: NDArray[np.bool_]
+
+    def part(self, first: int, last: int | None) -> "Merged":
+        """A copy of some of the samples."""
+        return self._make(values[first:last].copy() for values in self)
