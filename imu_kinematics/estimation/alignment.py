@@ -75,16 +75,22 @@ class Aligner:
             return found
         reach, chance = np.random.default_rng(0).uniform(-1.0, 1.0, (2, _SEEDS, len(deviation)))
         offsets = reach * math.sqrt(3.0) * deviation * (chance < np.linspace(-0.4, 1.4, _SEEDS)[:, None])
+        limits = self._run.joints.limits
+        narrow = (deviation > self._run.constants.apart / 2.0) & (limits[:, 1] - limits[:, 0] < math.tau)
+        halfway = 0.5 * (self._mean + np.where(narrow[:, None], limits, self._mean[:, None]).mean(axis=1))
+        found.append(middle := self.fit(halfway))  # far from a straight knee, which the guess may be near
         found += [self.fit(np.clip(self._mean + offset, *self._run.joints.limits.T)) for offset in offsets]
         least = min(pose.surprise for pose in found)
         found = [pose for pose in found if pose.surprise <= max(2.0 * least, _POSSIBLE)]
         found.sort(key=lambda pose: max(pose.surprise, 1.0) * 3 * len(self.sensors) + pose.distance)
         chosen = found[:1]
+        if most > 1 and any(pose is middle for pose in found[1:]):
+            chosen.append(middle)
         while len(chosen) < most:
             gaps = np.array([min(apart(self._run, pose.joints, other.joints) for other in chosen) for pose in found])
             if gaps.max() < self._run.constants.apart:
                 break
-            likeliest = np.argmax(gaps >= min(2.0 * self._run.constants.apart, gaps.max()))
+            likeliest = np.argmax(gaps >= min((2.0 if self.sensors else 1.0) * self._run.constants.apart, gaps.max()))
             chosen.append(found[likeliest if len(chosen) % 2 else np.argmax(gaps)])
         return chosen
 
@@ -127,7 +133,7 @@ class Aligner:
         base, misfit = run.estimate.rotations[2 * layout.sensors].copy(), np.linalg.norm(self._turns(), axis=1)
         self._put(self._mean, self._base)
         distance = (q - self._mean) @ self._information @ (q - self._mean)
-        return Pose(q, base, misfit, float(np.mean(residual**2)), float(distance))
+        return Pose(q, base, misfit, float(np.mean(residual**2)), float(distance) + at_limits(run, q))
 
     def apply(self, run: Run, pose: Pose) -> None:
         """Start the sensors of `run`, which is this one or a copy, from a pose."""
@@ -213,6 +219,12 @@ class Aligner:
             jacobians += [(by_height - by_height.mean(axis=0)) / step, *(by_turn[soles, :2] / tilt)]
             residuals += [(heights - heights.mean()) / step, *(frames.residual[soles, :2] / tilt)]
         return np.concatenate(jacobians), np.concatenate(residuals)
+
+
+def at_limits(run: Run, joints: Array) -> float:
+    """What joints at their very limits add to a pose's squared distance: a fit ends there far more often than a robot."""
+    room = np.minimum(joints - run.joints.limits[:, 0], run.joints.limits[:, 1] - joints)
+    return 9.0 * np.count_nonzero(room < 0.1 * np.sqrt(run.joints.widest))
 
 
 def wrapped(run: Run, difference: Array) -> Array:

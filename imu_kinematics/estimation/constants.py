@@ -65,6 +65,7 @@ class Constants(NamedTuple):
     apart: float = 0.6  # rad between the starts of two hypotheses
     clear_lead: float = 8.0  # the logarithm of the odds at which a rival takes over,
     lead_share: float = 0.15  # plus this share of its own log-likelihood
+    prior_weight: float = 5.0  # steps whose evidence counts as one
     refuted: float = 4.0  # such leads, after which a hypothesis is dropped
 
     # Misfit between a sensor and the model, rad

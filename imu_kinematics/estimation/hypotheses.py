@@ -14,7 +14,7 @@ import numpy as np
 from ..data import Array
 from ..jit import pinned
 from ..signal.merged import Merged
-from .alignment import Aligner, apart, wrapped
+from .alignment import Aligner, apart, at_limits, wrapped
 from .start import Model, new_rows, new_run
 from .step import COMPLETE, DEFERRED, DONE, EVIDENCE, STEPPED, UNALIGNED, Run, advance
 
@@ -32,12 +32,13 @@ class Alignment(NamedTuple):
 
 class Hypothesis(NamedTuple):
     run: Run
-    prior: float = 0.0  # the logarithm of its odds before any movement
+    distance: float = 0.0  # of its start from what was expected, as a squared Mahalanobis distance
     alignments: tuple[Alignment, ...] = ()
 
     @property
     def odds(self) -> float:
-        return self.prior + float(self.run.progress[EVIDENCE])
+        """A logarithm. The errors of successive steps are alike, so their evidence is worth less than the prior's."""
+        return -self.run.constants.prior_weight * 0.5 * self.distance + float(self.run.progress[EVIDENCE])
 
 
 class Hypotheses:
@@ -85,7 +86,7 @@ class Hypotheses:
         if (alignments := refined(first)) is not first.alignments:
             if not self._leads(first, second := self._repeated(samples, alignments)):
                 self.all[0] = second
-        elif first.run.misfits.inflation.max() > 2.0 and self._is_new(first.alignments):
+        elif _misfits(first.run) and self._is_new(first.alignments):
             complete = int(np.searchsorted(samples.time, t := first.run.progress[COMPLETE], "right"))
             run = repeat(self.model, samples.part(0, complete), first.alignments)[0]
             twins = Aligner(run, t, self.model.searched).poses(self._most // 2)[1:]
@@ -102,7 +103,9 @@ class Hypotheses:
         return self._mirrored is not last
 
     def _repeated(self, samples: Merged, alignments: tuple[Alignment, ...]) -> Hypothesis:
-        return Hypothesis(repeat(self.model, samples, alignments)[0], self.all[0].prior, alignments)
+        start, variance = _seeds(alignments)[-1], np.maximum(self.run.joints.start, self.model.constants.open_start**2)
+        distance = np.sum(wrapped(self.run, start - self.model.start[0]) ** 2 / variance) + at_limits(self.run, start)
+        return Hypothesis(repeat(self.model, samples, alignments)[0], float(distance), alignments)
 
     def _align(self, t: float) -> None:
         """Replace all by one for each pose that fits, from the likeliest so far."""
@@ -122,7 +125,7 @@ class Hypotheses:
         runs, self.all = [parent.run, *(copy.deepcopy(parent.run) for _ in poses[1:])], []
         for run, pose in zip(runs, poses, strict=True):
             aligner.apply(run, pose)
-            child = Hypothesis(run, 0.5 * min(poses[0].distance - pose.distance, 0.0), parent.alignments)
+            child = Hypothesis(run, pose.distance, parent.alignments)
             self.all.append(self._noted(child, Alignment(pose.joints, aligner.starting, doubt)))
         self._judge()
 
@@ -132,13 +135,17 @@ class Hypotheses:
     def _leads(self, one: Hypothesis, other: Hypothesis) -> float:
         """By how many clear leads it is ahead. Both err in their noise, so the lead must be a share of the whole."""
         constants = self.model.constants
-        return max(one.odds - other.odds, 0.0) // (constants.clear_lead - constants.lead_share * one.odds)
+        return max(one.odds - other.odds, 0.0) // (
+            constants.clear_lead - constants.lead_share * one.run.progress[EVIDENCE]
+        )
 
     def _judge(self) -> None:
-        """After a step: change to a rival that has clearly done better, and drop those that are refuted or agree."""
+        """After a step: drop those that are refuted or agree. If the first has clearly fallen behind, the one that was
+        likeliest beforehand among those that have not takes over.
+        """
         constants, best = self.model.constants, max(self.all, key=lambda hypothesis: hypothesis.odds)
-        if self._leads(best, self.all[0]):
-            self.all.sort(key=lambda hypothesis: hypothesis is not best)
+        if self._leads(best, self.all[0]) > 1:
+            self.all.sort(key=lambda hypothesis: (self._leads(best, hypothesis) > 1, hypothesis.distance))
         kept = self.all[:1]
         for rival in self.all[1:]:
             gap = min(apart(self.run, rival.run.joints.position, other.run.joints.position) for other in kept)
@@ -159,9 +166,13 @@ def refined(hypothesis: Hypothesis) -> tuple[Alignment, ...]:
     change = (
         (run.estimate.x[starts] - seeds[-1]) * (run.joints.start > narrow**2) * (known > 0.5) / np.maximum(known, 0.5)
     )
-    if np.abs(change).max() < 2.0 * narrow:
+    if np.abs(change).max() < (0.5 if _misfits(run) else 2.0) * narrow:
         return given
     return _started(given, seeds[-1] + change)
+
+
+def _misfits(run: Run) -> bool:
+    return bool(run.misfits.inflation.max() > 2.0)
 
 
 def _seeds(alignments: tuple[Alignment, ...]) -> list[Array]:

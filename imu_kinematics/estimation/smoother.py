@@ -60,7 +60,7 @@ class Smoother:
         step = Step(
             float(run.progress[STEP_TIME]),
             sparse.csr_matrix(entries, shape=run.estimate.covariance.shape),
-            np.linalg.solve(np.tril(linear.square[:count, :count]), linear.jacobian[:count, columns]),
+            np.asarray(np.linalg.solve(np.tril(linear.square[:count, :count]), linear.jacobian[:count, columns])),
             columns,
             linear.product[:count].copy(),
             run.measurements.residual[:count].copy(),

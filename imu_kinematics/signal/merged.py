@@ -29,4 +29,4 @@ class Merged(NamedTuple):
 
     def part(self, first: int, last: int | None) -> "Merged":
         """A copy of some of the samples."""
-        return self._make(values[first:last].copy() for values in self)
+        return Merged(*map(np.copy, (values[first:last] for values in self)))  # type: ignore[arg-type]
