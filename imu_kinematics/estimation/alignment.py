@@ -222,7 +222,7 @@ class Aligner:
 
 
 def at_limits(run: Run, joints: Array) -> float:
-    """What joints at their very limits add to a pose's squared distance: a fit ends there far more often than a robot."""
+    """What joints at their very limits add to a pose's squared distance: fits end there more often than robots do."""
     room = np.minimum(joints - run.joints.limits[:, 0], run.joints.limits[:, 1] - joints)
     return 9.0 * np.count_nonzero(room < 0.1 * np.sqrt(run.joints.widest))
 

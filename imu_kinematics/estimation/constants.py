@@ -20,7 +20,7 @@ class Constants(NamedTuple):
     gyro_noise: float = 0.0004  # rad/s/sqrt(Hz)
     accel_noise: float = 0.007  # m/s^2/sqrt(Hz), with the vibration of a machine
     gyro_roughness: float = 0.13  # the share of a signal's second differences that integration gets wrong
-    accel_roughness: float = 0.05
+    accel_roughness: float = 0.03
     gyro_bias: float = 0.01  # rad/s
     least_bias: float = 0.0005  # rad/s that remain of it when a driver has removed it
     accel_bias: float = 0.15  # m/s^2
@@ -42,7 +42,7 @@ class Constants(NamedTuple):
     rotation_slack: float = 0.003  # rad, by which links bend from moment to moment
     position_slack: float = 0.001  # m
     foot_radius: float = 0.01  # m, of a point foot, which rolls
-    start: float = 0.004  # rad, of a given start pose, which is usually read from encoders
+    start: float = 0.0025  # rad, of a given start pose, which is usually read from encoders
 
     # Movement
     lever: float = 0.3  # m from a sensor to the axis that it turns about

@@ -44,6 +44,7 @@ from .state import (
 SILENT, HEARD, ALIGNED = range(3)
 FORCE, RATE = 0, 3  # in a reading
 _NOISE_MEMORY = 0.3  # s
+_OUTLYING = 100.0  # times the recent mean square
 
 
 class Strapdowns(NamedTuple):
@@ -187,9 +188,10 @@ def _add_noise(constants: Constants, imus: Strapdowns, sensor: int, dt: float, r
         integral = imus.integral[sensor]
         store(integral, 3 * part, add(vector(integral, 3 * part), scale(0.5 * dt, add(now, last))))
         square = dot(bend, bend) / 18.0  # a second difference has six times a sample's variance, on each of three axes
+        alone = square > _OUTLYING * imus.noise[sensor, part] > 0.0  # a knock, or a faulty sample
         imus.noise[sensor, part] += min(dt / _NOISE_MEMORY, 1.0) * (square - imus.noise[sensor, part])
         density = constants.gyro_noise if part else constants.accel_noise
-        share = (constants.gyro_roughness if part else constants.accel_roughness) + max(dt / period - 1.5, 0.0)
+        share = (constants.gyro_roughness if part else constants.accel_roughness) + max(dt / period - 1.5, 0.5 * alone)
         imus.variance[sensor, part] += density**2 * dt + min(share, 2.0) ** 2 * square * dt * dt
 
 

@@ -35,6 +35,8 @@ class Batch(NamedTuple):
 class SensorStream(Stream):
     """One of several. `label` goes before each message about it."""
 
+    _LEAST_SPIKE = (60.0, 6.0)  # a limb's impacts can last one sample, and the filter weighs such a sample down
+
     def __init__(self, settings: Settings, label: str) -> None:
         super().__init__(settings)
         self.label = label
