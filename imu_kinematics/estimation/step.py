@@ -222,7 +222,8 @@ def advance(
     """Take in samples from `k` on, and write `rows` from `row` on. Returns where both stand, and why.
 
     It returns before a step for which a sensor has to be aligned; call it again with `aligned` after that. It
-    also returns after the first step from the time `until` on.
+    also returns after the first step from the time `until` on. After a gap in all sensors, one step is taken
+    without them, in which the joints become as uncertain as that gap makes them.
     """
     layout = run.layout
     while k < len(samples.time):
@@ -237,8 +238,9 @@ def advance(
                 _follow(run, t)
         if samples.row[k]:
             if _is_due(run, t):
+                gap = run.constants.silence + run.constants.step < t - run.progress[STEP_TIME] < math.inf
                 for sensor in range(layout.sensors):
-                    if run.imus.status[sensor] == HEARD and t >= run.progress[DEFERRED]:
+                    if run.imus.status[sensor] == HEARD and t >= run.progress[DEFERRED] and not gap:
                         return k, row, UNALIGNED
                 _step(run, t)
                 stepped = True
