@@ -1,0 +1,85 @@
+"""The sparse Kalman filter and its smoother against the textbook's dense formulas."""
+
+import numpy as np
+import pytest
+
+from imu_kinematics.estimation import smoother
+from imu_kinematics.estimation.constants import Constants
+from imu_kinematics.estimation.kalman import finish_update, new_linear, new_measurements, propagate, solve_update
+from imu_kinematics.estimation.start import new_model, new_run
+from imu_kinematics.estimation.step import ROWS, STEP_TIME
+
+SIZES = [(1, 1), (6, 3), (7, 4), (16, 5), (17, 6), (33, 9), (48, 16), (65, 23)]
+
+
+def problem(size, count):
+    """A covariance, and a Jacobian whose rows go from nearly empty to full."""
+    random = np.random.default_rng(size)
+    root = random.normal(size=(size, size))
+    jacobian = random.normal(size=(count, size)) * (random.random((count, size)) < np.linspace(1, 0.1, count)[:, None])
+    return root @ root.T / size, jacobian, random
+
+
+@pytest.mark.parametrize(("size", "count"), SIZES)
+def test_the_prediction(size, count):
+    covariance, jacobian, random = problem(size, count)
+    rows, noise = random.permutation(size)[:count], random.random(size)
+    linear, transition = new_linear(count, size), np.eye(size)
+    linear.jacobian[:count] = transition[rows] = jacobian
+    expected = transition @ covariance @ transition.T + np.diag(noise)
+    propagate(covariance, linear, rows, noise)
+    assert np.allclose(covariance, expected, rtol=0.0, atol=1e-11)
+
+
+@pytest.mark.parametrize(("size", "count"), [*SIZES, (9, 0)])
+def test_the_update_whatever_an_earlier_one_has_left(size, count):
+    covariance, jacobian, random = problem(size, count)
+    residual, variance, offset = random.normal(size=count), 0.1 + random.random(count), random.normal(size=size)
+    rows, error = new_measurements(count + 2, size), np.ones(size)
+    for values in rows.linear[:3]:
+        values[:] = 7.0
+    rows.linear.jacobian[:count], rows.residual[:count], rows.variance[:count] = jacobian, residual, variance
+    innovation = jacobian @ offset - residual
+    inverse = np.linalg.inv(jacobian @ covariance @ jacobian.T + np.diag(variance))
+    gain, prior = covariance @ jacobian.T @ inverse, covariance.copy()
+
+    assert solve_update(covariance, rows, count, offset, error) == pytest.approx(innovation @ inverse @ innovation)
+    assert error == pytest.approx(gain @ innovation)
+    assert np.array_equal(covariance, prior)
+    finish_update(covariance, rows.linear, count)
+    assert np.allclose(covariance, prior - gain @ jacobian @ prior, rtol=0.0, atol=1e-11)
+    assert np.array_equal(covariance, covariance.T)
+
+
+@pytest.mark.parametrize(("memory", "tolerance"), [(200e6, 1e-9), (1.5e5, 1e-4)])
+def test_the_smoother_against_rauch_tung_and_striebel(machine, monkeypatch, memory, tolerance):
+    """A random linear system in a run's arrays. It forgets quickly, so that a full memory costs little."""
+    monkeypatch.setattr(smoother, "_MEMORY", memory)
+    run, random, steps, count = new_run(new_model(machine("known").body, Constants())), np.random.default_rng(1), 60, 5
+    size, joint, changed, p = run.layout.size, run.layout.at_joints, run.prediction.rows, run.estimate.covariance
+    x, p[:], rows = np.zeros(size), np.eye(size), np.tile(np.r_[np.zeros(3), np.eye(3).ravel()], (steps, 1))
+    backward, history, kept = smoother.Smoother(np.arange(float(steps))), [], []
+    for k in range(steps):
+        transition, jacobian = np.eye(size), np.zeros((count, size))
+        transition[np.ix_(changed, changed)] = random.normal(0.0, 0.2, (len(changed), len(changed)))
+        jacobian[:, changed] = random.normal(size=(count, len(changed)))
+        run.prediction.transition.jacobian[: len(changed)] = transition[changed]
+        propagate(p, run.prediction.transition, changed, np.full(size, 0.1))
+        prior = transition @ x, p.copy()
+        run.measurements.linear.jacobian[:count], run.measurements.variance[:count] = jacobian, 0.5
+        run.measurements.residual[:count] = jacobian @ prior[0] - random.normal(size=count)
+        solve_update(p, run.measurements, count, np.zeros(size), run.correction)
+        finish_update(p, run.measurements.linear, count)
+        x, run.progress[ROWS], run.progress[STEP_TIME] = prior[0] + run.correction, count, k
+        rows[k, 0], rows[k, 2] = x[joint], p[joint, joint]
+        history.append((transition, *prior, x, p.copy()))
+        backward.record(run, rows)
+        kept.append(len(backward._steps))
+    backward.finish()
+
+    assert (max(kept) < steps / 2) == (memory < 1e6)
+    for k in reversed(range(steps - 1)):
+        (transition, x_prior, p_prior, _, _), (*_, x_live, p_live) = history[k + 1], history[k]
+        gain = np.linalg.solve(p_prior, transition @ p_live).T
+        x, p = x_live + gain @ (x - x_prior), p_live + gain @ (p - p_prior) @ gain.T
+        assert rows[k, [0, 2]] == pytest.approx([x[joint], p[joint, joint]], abs=tolerance)
