@@ -71,7 +71,7 @@ class Hypotheses:
                 rows[first:row, variances] += self.spread[: self.run.layout.estimated]
             if status == UNALIGNED:
                 self._align(samples.time[k])
-            elif status == STEPPED:
+            elif status == STEPPED and rivals:
                 self._judge()
             if status == DONE or (status == STEPPED and samples.time[k - 1] >= until):
                 return k, row, status
