@@ -60,6 +60,7 @@ def command(
         if plot.suffix.lower() != ".png":
             raise InputError(f"The plot is a PNG image, so end {plot} in .png.")
 
+    from ..scores.findings import unwatched
     from ..scores.measures import compare
     from ..scores.tables import score_table, scores_json
 
@@ -72,6 +73,9 @@ def command(
     if not any(score.max_error for score in scores.values()) and estimate.samefile(reference):
         logger.warning("This compares %s with itself. Give a reference, or a bag that holds both.", estimate)
     click.echo(json.dumps(scores_json(scores), indent=2) if as_json else score_table(scores, prismatic))
+    if estimated.stddev is not None:
+        for note in unwatched(scores.coverage, prismatic):
+            logger.info("Note: %s", note)
     if plot:
         from ..scores.plot import plot_comparison
 

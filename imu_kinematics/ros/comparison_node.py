@@ -12,7 +12,7 @@ from ..io import topics
 from ..io.output import check_output, whole
 from ..joints.parameters import ESTIMATOR_PARAMETERS
 from ..model.urdf import parse_robot
-from ..scores.findings import describe
+from ..scores.findings import describe, unwatched
 from ..scores.matching import Match, Matcher
 from ..scores.reference import parse_name_map
 from ..scores.running import JointScore
@@ -71,6 +71,9 @@ class ComparisonNode(BaseNode):
         warnings = [*self._stuck(), *self._mixed, *self._matcher.warnings(self._prismatic, self._entries)]
         warnings += [mismatch] if mismatch and self._unmatched >= _PATIENCE else []
         alarms = [describe(name, alarm, self._prismatic) for name, alarm in self._matcher.alarms().items()]
+        coverage = self._matcher.coverage()
+        for name, each in coverage.items():
+            figures |= {f"{name}.unwatched": each.blind, f"{name}.smallest_slip": each.smallest}
         return Status(figures | {"restarts": self._restarts}, warnings, alarms)
 
     def ready_to_end(self) -> bool:
@@ -87,6 +90,8 @@ class ComparisonNode(BaseNode):
             self.get_logger().warning(f"Nothing was scored. {cause}")
             return
         self.get_logger().info(f"Scores:\n{score_table(scores, self._prismatic)}")
+        for note in unwatched(self._matcher.coverage(), self._prismatic):
+            self.get_logger().info(note)
         if self._results:
             with whole(self._results) as scratch:
                 scratch.write_text(json.dumps(scores_json(scores), indent=2) + "\n")

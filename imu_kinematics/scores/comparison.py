@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from ..data import Trajectory
 from ..dataframes import dataframe
-from .alarm import Alarm
 from .running import JointScore
+from .symptoms import Alarm, Coverage
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -26,6 +26,7 @@ class Comparison(Mapping[str, JointScore]):
         offset: What was added to the reference's stamps, s.
         estimate: The part of the estimate that is in the window.
         reference: The reference with the estimate's names, signs and clock.
+        coverage: For each joint, the share of the time in which the alarm was `blind`, and the `smallest` slip to show.
     """
 
     joints: dict[str, JointScore]
@@ -36,6 +37,7 @@ class Comparison(Mapping[str, JointScore]):
     offset: float
     estimate: Trajectory = field(repr=False)
     reference: Trajectory = field(repr=False)
+    coverage: dict[str, Coverage] = field(default_factory=dict, repr=False)
 
     def __getitem__(self, name: str) -> JointScore:
         return self.joints[name]

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime, timezone
 
 import numpy as np
 
 from ..data import Trajectory
-from .alarm import Alarm, EncoderWatch
+from .alarm import EncoderWatch
 from .alignment import SLOW, samples_of
 from .reference import parse_name_map
 from .running import RunningScore
+from .symptoms import Alarm, Coverage
 from .tables import display_unit
 
 IN_DEGREES = "The reference is far larger than the movement. If it is in degrees, add --degrees."
@@ -18,6 +20,8 @@ _DEGREE = math.radians(1.0)
 _CLEAR = math.radians(5.0)  # a range of motion whose direction an estimate does not mistake
 _ALIKE = 2.0  # the factor within which an estimate gets a range of motion right
 _MIRRORED = -0.9  # correlation
+_UNIX = (1e9, 1e10)  # s: stamps that are dates, from the year 2001 on
+_OFTEN = 0.1  # of the time
 
 
 def describe(name: str, alarm: Alarm, prismatic: Collection[str] = ()) -> str:
@@ -28,9 +32,30 @@ def describe(name: str, alarm: Alarm, prismatic: Collection[str] = ()) -> str:
         "slipped": f"Its encoder seems to have slipped, by {size}.",
         "frozen": "Its encoder seems frozen: it stands while the joint moves.",
         "reversed": "Its encoder seems reversed: it counts against the joint's movement.",
-        "apart": f"It is off by {size} from the first sample: the start pose or the encoder's zero is wrong.",
     }[alarm.kind]
-    return f"{name} disagrees with the estimate since {alarm.since:.2f} s. {cause}"
+    return f"{name} disagrees with the estimate since {_moment(alarm.since, alarm.start)}. {cause}"
+
+
+def _moment(t: float, start: float) -> str:
+    """A stamp as people read it. A date is in the local time zone."""
+    elapsed = f"{t - start:.1f} s after the start"
+    if _UNIX[0] <= t < _UNIX[1]:
+        return f"{datetime.fromtimestamp(t, timezone.utc).astimezone():%Y-%m-%d %H:%M:%S %Z}, {elapsed}"
+    return f"{t:.2f} s" if abs(start) < 0.05 else f"{t:.2f} s, {elapsed}"
+
+
+def unwatched(coverage: Mapping[str, Coverage], prismatic: Collection[str] = ()) -> list[str]:
+    """Where the lack of an alarm says little."""
+    shown, said = [(name, each, *display_unit(name, prismatic)) for name, each in coverage.items()], []
+    if blind := ", ".join(f"{name} ({each.blind:.0%})" for name, each in coverage.items() if each.blind > _OFTEN):
+        said.append(
+            "For a share of the time the estimate's deviation was too wide, or not stated, so the encoder alarm could "
+            f"not watch {blind}."
+        )
+    coarse = [f"{n} ({scale * c.smallest:.0f} {unit})" for n, c, unit, scale in shown if _CLEAR < c.smallest < math.inf]
+    if coarse:
+        said.append(f"The encoder alarm may miss a slip below these sizes: {', '.join(coarse)}.")
+    return said
 
 
 def doubts(watch: EncoderWatch, prismatic: Collection[str]) -> list[str]:
@@ -43,8 +68,9 @@ def doubts(watch: EncoderWatch, prismatic: Collection[str]) -> list[str]:
         )
     if astray := ", ".join(watch.astray()):
         said.append(
-            f"Several joints disagree at once ({astray}), which is more likely the estimate's fault than their "
-            "encoders'. Is the base still, and are the model and the sensor's mounting right?"
+            f"The estimate and the reference disagree at {astray}, but no single encoder is seen to jump, freeze or "
+            "reverse, so the estimate is more likely at fault. Is the base still, are the model and the sensor's "
+            "mounting right, and do the encoders still report?"
         )
     return said
 

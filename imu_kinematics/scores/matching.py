@@ -6,10 +6,11 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from . import findings
-from .alarm import UNKNOWN, Alarm, EncoderWatch, Pair
+from .alarm import EncoderWatch
 from .alignment import MAX_GAP, SAME_TIME, SLOW, is_jump, no_shared_joint, no_shared_time, wrap
 from .measures import with_alarms
 from .running import JointScore, RunningScore
+from .symptoms import UNKNOWN, Alarm, Coverage, Pair
 from .track import Track
 
 _PATIENCE = 2.0  # s for which a match waits for its standard deviations
@@ -66,6 +67,10 @@ class Matcher:
     def alarms(self) -> dict[str, Alarm]:
         """The joints whose encoders have failed; `findings.describe` words one."""
         return self._watch.alarms()
+
+    def coverage(self) -> dict[str, Coverage]:
+        """How well each joint has been watched; `findings.unwatched` words it."""
+        return self._watch.coverage()
 
     def warnings(self, prismatic: Collection[str] = (), name_map: Sequence[str] = ()) -> list[str]:
         """What else spoils the scores. `name_map` is the one that has been applied to the reference."""

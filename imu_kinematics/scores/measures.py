@@ -13,13 +13,14 @@ from ..data import Array, Trajectory
 from ..errors import InputError
 from ..io.trajectory import read_trajectory
 from . import findings
-from .alarm import TICK, Alarm, EncoderWatch, Pair
+from .alarm import EncoderWatch
 from .alignment import FEWEST, SLOW, aligned, no_shared_joint, no_shared_time, samples_of, stddev_at
 from .comparison import Comparison
 from .offset import DOUBTFUL_OFFSET, joint_offset
 from .reading import Reading
 from .reference import name_map_entries, renamed, shifted, within
 from .running import JointScore, RunningScore
+from .symptoms import TICK, Alarm, Pair
 
 logger = logging.getLogger(__name__)
 
@@ -84,7 +85,8 @@ def compare(
     warnings += [findings.describe(name, alarm, prismatic) for name, alarm in alarms.items()]
     for warning in warnings:
         logger.warning(warning)
-    return Comparison(with_alarms(running, alarms), alarms, mirrored, wrong_unit, warnings, offset, estimate, reference)
+    scores, coverage = with_alarms(running, alarms), watch.coverage()
+    return Comparison(scores, alarms, mirrored, wrong_unit, warnings, offset, estimate, reference, coverage)
 
 
 def with_alarms(running: Mapping[str, RunningScore], alarms: Mapping[str, Alarm]) -> dict[str, JointScore]:
