@@ -9,7 +9,7 @@ import imu_kinematics
 ROOT = Path(imu_kinematics.__file__).parent
 LAYERS = [
     "cli ros",
-    "batch report tuning scores",
+    "advice batch report tuning scores",
     "io simulation",
     "joints kinetics tilt lift",
     "repetitions",

@@ -16,6 +16,7 @@ vars(sys.modules["__main__"]).pop("__requires__", None)
 
 _COMMANDS = (
     "demo",
+    "advise",
     "estimate",
     "inspect",
     "compare",

@@ -1,7 +1,7 @@
 """Scores as a table for people, and as JSON for programs."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -19,7 +19,11 @@ def display_unit(name: str, prismatic: Collection[str]) -> tuple[str, float]:
 
 def score_table(scores: Mapping[str, JointScore], prismatic: Collection[str] = ()) -> str:
     """A row per joint, in degrees, or in millimetres for the `prismatic` ones. A dash is an undefined score."""
-    rows = [HEADINGS, *(score_row(name, score, prismatic) for name, score in scores.items())]
+    return aligned_rows([HEADINGS, *(score_row(name, score, prismatic) for name, score in scores.items())])
+
+
+def aligned_rows(rows: Sequence[Sequence[str]]) -> str:
+    """The first column to the left, and the others to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows)
 

@@ -105,7 +105,7 @@ _MOVEMENTS: dict[str, tuple[Callable[[Poses, np.random.Generator], Moves], Profi
 }
 
 
-def move(body: Body, movement: str, end: float, random: np.random.Generator) -> Movement:
+def move(body: Body, movement: str, end: float, random: np.random.Generator, slowness: float = 1.0) -> Movement:
     """One of ON_THE_SPOT, up to `end` s. It stays within the joint limits, with every foot in place.
 
     The columns are the coordinates of a `Linkage`: the body's joints, and after them the turns of any point feet.
@@ -113,10 +113,10 @@ def move(body: Body, movement: str, end: float, random: np.random.Generator) -> 
     plan, profile = _MOVEMENTS[movement]
     poses = ChainPoses(body) if body.serial else PlantedPoses(body)
     planted = poses if isinstance(poses, PlantedPoses) else None
-    return _from_stop_to_stop(poses.chain.start, plan(poses, random), profile, end, planted)
+    return _from_stop_to_stop(poses.chain.start, plan(poses, random), profile, end, slowness, planted)
 
 
-def roam(end: float, random: np.random.Generator) -> Movement:
+def roam(end: float, random: np.random.Generator, slowness: float = 1.0) -> Movement:
     """The six coordinates of a free base, which travels and turns at random, and tilts about its start."""
 
     def moves() -> Moves:
@@ -125,17 +125,17 @@ def roam(end: float, random: np.random.Generator) -> Movement:
             pose = pose * (1, 1, 0, 1, 0, 0) + _ROAMING * random.uniform(-1.0, 1.0, 6)
             yield random.uniform(1.5, 3.0), pose
 
-    return _from_stop_to_stop(np.zeros(6), moves(), minimum_jerk, end)
+    return _from_stop_to_stop(np.zeros(6), moves(), minimum_jerk, end, slowness)
 
 
 def _from_stop_to_stop(
-    start: Array, moves: Moves, profile: Profile, end: float, planted: PlantedPoses | None = None
+    start: Array, moves: Moves, profile: Profile, end: float, slowness: float, planted: PlantedPoses | None = None
 ) -> Movement:
     stops, goals = [0.0, REST], [start, start]
     for seconds, pose in moves:
         if stops[-1] > end:
             break
-        stops.append(stops[-1] + seconds)
+        stops.append(stops[-1] + seconds * (1.0 if np.array_equal(pose, goals[-1]) else slowness))
         goals.append(pose)
     detours: dict[bytes, Array] = {}
 

@@ -1,6 +1,6 @@
 """Simulated IMU recordings with their ground truth."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..jit import kernel
 from ..model.body import Body
 from ..model.chain import Chain
 from ..model.kinematics import imu_signals, sensor_pose
+from ..model.sensors import Sensor
 from .linkage import on_a_ball
 from .movements import Motion, Movement, move, roam
 from .parameters import MOVEMENTS, SENSORS
@@ -38,15 +39,30 @@ def simulate(
     The first is a `Recording`; or with `imus`, a dict with one for each name. The same seed gives the same numbers,
     and the same movement whichever the sensor.
     """
-    _check(movement, duration, rate, sensor, seed)
+    recordings, truth = simulate_sensors(body, body.sensors, movement, duration, rate, sensor, seed)
+    return recordings if body.named else recordings[body.sensors[0].name], truth
+
+
+def simulate_sensors(
+    body: Body,
+    sensors: Sequence[Sensor],
+    movement: str,
+    duration: float,
+    rate: float,
+    grade: str,
+    seed: int,
+    slowness: float = 1.0,
+) -> tuple[dict[str, Recording], Trajectory]:
+    """Like `simulate`, for any sensors on the body. Strokes and steps take `slowness` times as long, but not pauses."""
+    _check(movement, duration, rate, grade, seed)
     time = np.arange(round(duration * rate)) / rate
-    for_motion, *for_errors = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(1 + 2 * len(body.sensors)))
-    delays = [each.delay if body.fused else 0.0 for each in body.sensors]
+    for_motion, *for_errors = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(1 + 2 * len(sensors)))
+    delays = [each.delay if body.fused else 0.0 for each in sensors]
     body = all_moving(body)
-    moved, chain_to = _moved(body, movement, time[-1] - min(0.0, *delays), for_motion)
+    moved, chain_to = _moved(body, movement, time[-1] - min(0.0, *delays), for_motion, slowness)
     seen_late = lru_cache(maxsize=1)(lambda delay: moved(time - delay))
-    errors, recordings = SENSOR_ERRORS[sensor], {}
-    for each, delay, for_accel, for_gyro in zip(body.sensors, delays, for_errors[::2], for_errors[1::2], strict=True):
+    errors, recordings = SENSOR_ERRORS[grade], {}
+    for each, delay, for_accel, for_gyro in zip(sensors, delays, for_errors[::2], for_errors[1::2], strict=True):
         accel, gyro = np.empty((len(time), 3)), np.empty((len(time), 3))
         _true_signals(chain_to(each.link, each.pose), seen_late(delay), accel, gyro)
         read = errors.accel.measure(accel, rate, for_accel), errors.gyro.measure(gyro, rate, for_gyro)
@@ -54,21 +70,21 @@ def simulate(
     motion = seen_late(0.0)
     position, velocity = (np.ascontiguousarray(values[:, : len(body.names)]) for values in motion[:2])
     base = _orientations(chain_to(body.base_link, SAME), motion.position) if body.free else None
-    truth = Trajectory(time, body.names, position, velocity, base_orientation=base)
-    return recordings if body.named else recordings[body.sensors[0].name], truth
+    return recordings, Trajectory(time, body.names, position, velocity, base_orientation=base)
 
 
 def _moved(
-    body: Body, movement: str, end: float, random: np.random.Generator
+    body: Body, movement: str, end: float, random: np.random.Generator, slowness: float
 ) -> tuple[Movement, Callable[[str, Array], Chain]]:
     """The movement of all coordinates; and what gives the chain that they drive, from the world to a pose in a link."""
     if movement == "walk":
-        first, moved = walk(body, end, random)
+        first, moved = walk(body, end, random, slowness)
     elif body.free:
         for_base = np.random.default_rng(random.integers(2**32))
-        first, moved = body.base_link, partial(_together, move(body, movement, end, random), roam(end, for_base))
+        joints = move(body, movement, end, random, slowness)
+        first, moved = body.base_link, partial(_together, joints, roam(end, for_base, slowness))
     else:
-        first, moved = body.base_link, move(body, movement, end, random)
+        first, moved = body.base_link, move(body, movement, end, random, slowness)
 
     def chain_to(link: str, pose: Array) -> Chain:
         chain = chain_between(body, first, link, pose)

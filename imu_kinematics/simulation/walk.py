@@ -36,7 +36,7 @@ class _Leg(NamedTuple):
     stance: Array  # the foot's pose at the start, (4, 4)
 
 
-def walk(body: Body, end: float, random: np.random.Generator) -> tuple[str, Movement]:
+def walk(body: Body, end: float, random: np.random.Generator, slowness: float = 1.0) -> tuple[str, Movement]:
     """The trunk's link; and the joints, followed by the trunk's coordinates of `floating`, up to `end` s.
 
     Legs take turns in two groups, which is a walk on two, a trot on four and a tripod gait on six.
@@ -44,7 +44,7 @@ def walk(body: Body, end: float, random: np.random.Generator) -> tuple[str, Move
     trunk, legs = _legs(body)
     centre = start_pose_of(body, trunk)[:3, 3]
     height = float(centre[2] - np.mean([leg.stance[2, 3] for leg in legs]))
-    period = 2 * math.pi * math.sqrt(height / GRAVITY) * random.uniform(0.9, 1.1)
+    period = slowness * 2 * math.pi * math.sqrt(height / GRAVITY) * random.uniform(0.9, 1.1)
     solved = min(math.ceil(max(end - REST, 0.0) / period), _SETTING_OFF + _WEAVE) + 1
     cycles = np.arange((solved + 2) * _KNOTS) / _KNOTS
     course, base = _trunk(cycles, height, random.choice([-1.0, 1.0]) * random.uniform(0.7, 1.0) * _HEADING)

@@ -1,0 +1,1 @@
+"""What to expect of a set of sensors, and what to add to it."""
