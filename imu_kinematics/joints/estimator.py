@@ -13,6 +13,7 @@ from ..errors import InputError, unknown_name
 from ..limits import check_limit
 from ..model.body import Body, load_body
 from ..model.kinematics import imu_signals
+from ..model.observability import overreach
 from ..model.published import stand_in_body, started
 from ..model.sensors import ONLY_SENSOR
 from ..parameters.config_file import read_config
@@ -85,7 +86,7 @@ class Estimator(Stream):
     @property
     def notes(self) -> list[str]:
         """What may be wrong, though the samples cannot tell."""
-        return self._fusion.merger.notes if self._fusion else super().notes
+        return [*(self._fusion.merger.notes if self._fusion else super().notes), *overreach(self.body)]
 
     def reset(self, start: Mapping[str, float] | None = None) -> None:
         """Forget all samples: the next one is taken in the start pose.
