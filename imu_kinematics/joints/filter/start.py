@@ -22,11 +22,13 @@ from ...inertial.state import (
     first_belief,
 )
 from ...inertial.strapdown import new_increment
+from ...model.body import Body
 from ...model.chain import Chain
 from ...model.kinematics import sensor_pose
 from ...model.mounting import Standing
 from ...parameters.settings import group
 from ...structs import struct
+from .footfalls import new_footfalls, stands_on_legs
 from .inertial_layer.decisions import Navigator, new_status
 from .inertial_layer.lost import new_search
 from .inertial_layer.returns import Home, find_home
@@ -88,9 +90,10 @@ def new_navigator(
 
 
 def new_filter(
-    standing: Standing, on_points: bool, posture: Posture, settings: Mapping[str, Any], first: Recording
+    standing: Standing, body: Body, posture: Posture, settings: Mapping[str, Any], first: Recording
 ) -> Filter:
     given, (legs, feet), chain = group(settings, "filter"), standing, standing.legs[0]
+    on_points = body.contact == "point"
     stance, knees = new_stance(legs, feet, on_points, posture), find_knees(legs, feet, on_points)
     spread = np.clip(chain.upper - chain.lower, 1e-4, given["joint_spread"])
     rotation, position = map(np.array, sensor_pose(chain, chain.start))
@@ -118,7 +121,8 @@ def new_filter(
         lessons=no_lessons(len(spread)),
         solver=solver,
         fit=new_fit(stance),
-        watch=new_watch(resting),
+        watch=new_watch(resting, shifts=len(knees.states) > 0 and body.subject is None),
+        footfalls=new_footfalls(stands_on_legs(body)),
         velocity=np.zeros(len(spread)),
     )
 

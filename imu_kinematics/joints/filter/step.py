@@ -13,6 +13,7 @@ from ...inertial.strapdown import Increment, integrate
 from ...jit import kernel
 from ...matrices import clear, copy_vector
 from ...structs import Struct
+from .footfalls import listen_for_steps
 from .inertial_layer.decisions import Navigator
 from .inertial_layer.doubt import revise_doubt
 from .joint_layer.fit import Fit, write_pose_prior
@@ -21,7 +22,7 @@ from .joint_layer.solver import Solver, give_up, solve
 from .joint_layer.stance import Stance
 from .log import AT_HOME, LOST, ROTATION
 from .readout import carry_forward, foresee_return, navigate_to_present
-from .watch import base_moves, keep_watch
+from .watch import base_moves, keep_watch, watch_stance
 
 STEP = 0.044  # s; a step ends at the first sample after this much time
 
@@ -37,6 +38,7 @@ class Filter(NamedTuple):
     solver: Solver
     fit: Fit
     watch: Struct
+    footfalls: Struct
     velocity: Array  # (n,)
 
 
@@ -64,6 +66,8 @@ def _step(f: Filter) -> bool:
     """Returns whether a stretch of the movement has ended, which is then reviewed."""
     status, n = f.status, f.navigator
     step, dt, missing = n.log.steps[status.steps % HISTORY], f.increment.span, f.increment.missing
+    listen_for_steps(f.footfalls, f.increment, n.noise.unrest[0])
+    watch_stance(f.watch, f.footfalls, n.status, f.pose, dt)
     navigate_to_present(status, f.increment, n, f.present, f.pose)
     _solve_joints(f, step, dt)
 
@@ -92,6 +96,7 @@ def advance(f: Filter, time: Array, accel: Array, gyro: Array, first: int, out: 
             out[0, k, i] = position = min(max(solver.position[i], chain.lower[i]), chain.upper[i])
             out[1, k, i] = f.velocity[i]
             out[2, k, i] = math.sqrt(solver.variance[i] + (status.model_error * (position - chain.start[i])) ** 2)
+            out[2, k, i] = max(out[2, k, i], f.watch.elsewhere * solver.spread[i])
         if status.review:
             return k + 1
     return len(time)

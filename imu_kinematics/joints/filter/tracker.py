@@ -34,7 +34,7 @@ class ChainTracker:
         first: Recording,
         smooth: bool,
     ) -> None:
-        self._filter = f = pinned(new_filter(standing, body.contact == "point", posture, settings, first))
+        self._filter = f = pinned(new_filter(standing, body, posture, settings, first))
         self._names, self._reviewer = body.names, Smoother(f.navigator, f.status) if smooth else Learner(f)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -62,7 +62,8 @@ class ChainTracker:
 
     def finish(self, live: Trajectory) -> None:
         if isinstance(self._reviewer, Smoother):
-            self._reviewer.finish(live, self._filter.stance.legs, self._solve)
+            with watch.keeping_open_stances(live, self._filter.solver.spread):
+                self._reviewer.finish(live, self._filter.stance.legs, self._solve)
 
     def _solve(self, windows: list[Struct]) -> tuple[Array, Array]:
         f, stretches = self._filter, [stretch for poses in windows for stretch in _stretches(poses)]

@@ -54,6 +54,8 @@ def new_status(returns: bool, legged: bool, wobble: float) -> Struct:
         wobble=wobble,  # s, from the recent speed and rate of turn to the sway that a stop may still have
         shaken=-math.inf,  # the time of the last gap, or of much doubt
         base_moves=False,  # the joint layer's verdict
+        steps=False,  # the samples' verdict: it walks, however quiet a moment is
+        settling=0.0,  # s of quiet that a base which has moved needs to be taken for standing
         base_stands=False,  # and its verdict that a base which has moved is back at the exercise
         gap=-math.inf,  # the time of the last one
         chance=0.0,  # how long the signals had been quiet at the last one
@@ -128,12 +130,14 @@ def _guess_stop(n: Navigator, step: Struct, event: int, chance: bool, time: floa
 
 
 @kernel
-def _look_for_base(n: Navigator, step: Struct, event: int, time: float) -> None:
+def _look_for_base(n: Navigator, step: Struct, event: int, chance: bool, time: float) -> None:
     """Lose the base, stay lost, or find it again. Only the likeliest hypothesis goes on."""
     bank, best = n.bank, likeliest(n.bank.weight)
     if not bank.decision[best] & LOST:
         decision, n.search.heading = LOST | SETTLING, math.inf
-    elif n.window.quiet > 0.0:
+    elif n.status.steps:
+        decision, n.search.heading = LOST, math.inf
+    elif n.window.quiet > n.status.settling and (chance or not n.status.settling):  # a return needs a chance
         decision = FOUND | RESTING | SETTLING
     else:
         repeating = event == TURNING and is_repeating(n.search, hypothesis(bank, best), n.setup.home, time)
@@ -171,8 +175,8 @@ def navigate(n: Navigator, index: int) -> None:
     chance, best = _listen(n, index, step), likeliest(bank.weight)
     event = follow_stroke(n.stroke, hypothesis(bank, best), home, increment, following, step)
 
-    if bank.decision[best] & LOST or n.status.base_moves or increment.missing > _LONGEST_GAP:
-        _look_for_base(n, step, event, increment.time)
+    if bank.decision[best] & LOST or n.status.base_moves or n.status.steps or increment.missing > _LONGEST_GAP:
+        _look_for_base(n, step, event, chance, increment.time)
     else:
         _carry_on(n, step)
         _guess_stop(n, step, event, chance, increment.time)

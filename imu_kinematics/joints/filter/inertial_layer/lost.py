@@ -25,7 +25,7 @@ from ....jit import kernel
 from ....structs import Struct, struct
 from .returns import Home
 
-_ELSEWHERE = 0.25  # share of the broad prior's variance that is left to a body that has stopped
+ELSEWHERE = 0.5  # share of the broad prior's deviation that is left to a body that has stopped
 _SLOW = 0.1  # m/s that it may still have
 _TILT_LOST, _TILT_FOUND = 0.3, 0.02  # rad: the error of a tilt that a moving base has spoilt; and of one from gravity
 _SAME_WAY = 0.1  # rad between turning points, within which a body is repeating a movement on the spot
@@ -51,9 +51,9 @@ def _start_afresh(track: Track, home: Home, calibration: Array, tilt: float) -> 
             belief.covariance[i, j] = calibration[i, j]
     for a in range(3):
         for b in range(3):
-            belief.covariance[a, b] = _ELSEWHERE * home.range[a, b]
+            belief.covariance[a, b] = ELSEWHERE**2 * home.range[a, b]
     for i in range(3):
-        belief.covariance[TURN + i, TURN + i] = tilt * tilt if i < 2 else _ELSEWHERE * home.range[TURN + i, TURN + i]
+        belief.covariance[TURN + i, TURN + i] = tilt * tilt if i < 2 else ELSEWHERE**2 * home.range[TURN + i, TURN + i]
         belief.covariance[VELOCITY + i, VELOCITY + i] = _SLOW**2
 
 
