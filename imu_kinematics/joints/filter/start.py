@@ -28,6 +28,7 @@ from ...model.kinematics import sensor_pose
 from ...model.mounting import Standing
 from ...parameters.settings import group
 from ...structs import struct
+from .fallback import new_fallback
 from .footfalls import new_footfalls, stands_on_legs
 from .inertial_layer.decisions import Navigator, new_status
 from .inertial_layer.lost import new_search
@@ -105,6 +106,7 @@ def new_filter(
         due=0,  # the step at which a review is wanted
         learns=False,  # whether one is wanted at each return too
         review=False,  # whether one is wanted now
+        changed=False,  # whether the position has just come into doubt, or out of it
         away=not resting,  # from the start pose
         persistence=_PERSISTENCE / given["joint_rate"],
         model_error=given["model_error"],
@@ -120,6 +122,7 @@ def new_filter(
         stance=stance,
         lessons=no_lessons(len(spread)),
         solver=solver,
+        fallback=new_fallback(solver, stance, new_pose(position, rotation), body.subject is None),
         fit=new_fit(stance),
         watch=new_watch(resting, shifts=len(knees.states) > 0 and body.subject is None),
         footfalls=new_footfalls(stands_on_legs(body)),

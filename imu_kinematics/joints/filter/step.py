@@ -6,13 +6,14 @@ from typing import NamedTuple
 from numpy.typing import NDArray
 
 from ...data import Array
-from ...geometry import row
+from ...geometry import row, vector
 from ...inertial.hypotheses import HISTORY
 from ...inertial.noise import watch_clipping
-from ...inertial.strapdown import Increment, integrate
+from ...inertial.strapdown import GYRO, Increment, integrate
 from ...jit import kernel
 from ...matrices import clear, copy_vector
 from ...structs import Struct
+from .fallback import Fallback, fall_back, watch_pace
 from .footfalls import listen_for_steps
 from .inertial_layer.decisions import Navigator
 from .inertial_layer.doubt import revise_doubt
@@ -36,6 +37,7 @@ class Filter(NamedTuple):
     stance: Stance
     lessons: Lessons
     solver: Solver
+    fallback: Fallback
     fit: Fit
     watch: Struct
     footfalls: Struct
@@ -70,6 +72,17 @@ def _step(f: Filter) -> bool:
     watch_stance(f.watch, f.footfalls, n.status, f.pose, dt)
     navigate_to_present(status, f.increment, n, f.present, f.pose)
     _solve_joints(f, step, dt)
+    slow, seen = f.fallback.status.slow, n.log.steps[max(status.navigated - 1, 0) % HISTORY]
+    watch_pace(
+        f.fallback,
+        f.pose,
+        f.present.state,
+        vector(seen.twist, 3),
+        n.log.increments[(status.steps - 1) % HISTORY].noise[GYRO],
+        dt,
+    )
+    fall_back(f.fallback, f.solver, f.stance, f.pose, dt)
+    status.changed = slow != f.fallback.status.slow
 
     revise_doubt(n.doubt, f.fit.misfit, dt)
     n.status.base_moves = base_moves(n.doubt, n.window.slack[1], f.solver.unbounded.covariance)
@@ -85,18 +98,22 @@ def advance(f: Filter, time: Array, accel: Array, gyro: Array, first: int, out: 
     `out` has shape (3, samples, n), for positions, velocities and standard deviations.
     """
     solver, increment, chain, status = f.solver, f.increment, f.stance.legs, f.status
-    status.review = False
+    fallback, status.review, status.changed = f.fallback, False, False
     for k in range(first, len(time)):
         dt = integrate(increment, time[k], row(accel, k), row(gyro, k))
         watch_clipping(f.navigator.noise, increment, dt)
         carry_forward(solver, f.velocity, f.present.state, f.pose, increment, dt)
+        if fallback.status.slow or fallback.status.share:
+            carry_forward(fallback.solver, fallback.velocity, f.present.state, f.pose, increment, dt)
         if increment.span >= STEP:
             status.review = _step(f)
         for i in range(len(f.velocity)):
-            out[0, k, i] = position = min(max(solver.position[i], chain.lower[i]), chain.upper[i])
-            out[1, k, i] = f.velocity[i]
+            share = fallback.status.share
+            position = solver.position[i] + share * (fallback.solver.position[i] - solver.position[i])
+            out[0, k, i] = position = min(max(position, chain.lower[i]), chain.upper[i])
+            out[1, k, i] = f.velocity[i] + share * (fallback.velocity[i] - f.velocity[i])
             out[2, k, i] = math.sqrt(solver.variance[i] + (status.model_error * (position - chain.start[i])) ** 2)
             out[2, k, i] = max(out[2, k, i], f.watch.elsewhere * solver.spread[i])
-        if status.review:
+        if status.review or status.changed:
             return k + 1
     return len(time)
