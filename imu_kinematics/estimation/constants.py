@@ -49,7 +49,8 @@ class Constants(NamedTuple):
     turn_time: float = 0.4  # s in which a movement changes; readings that are steady for longer are a rest
     travel: float = 0.7  # m^2/s, the spectral density of a free base's velocity
     memory: float = 8.0  # s over which the joints' spreads and speeds, and the odds of hypotheses, are gathered
-    least_spread: float = 0.05  # rad
+    least_spread: float = 0.05  # rad, on a free base, whose gait keeps to one posture
+    standing_spread: float = 0.4  # rad, on any other: there a joint may go slowly to another pose, and stay
     least_speed: float = 0.1  # rad/s
     mean_share: float = 0.15  # of its spread, by which a joint's mean may differ from its start
     mean_time: float = 1000.0  # s in which that mean wanders by the spread

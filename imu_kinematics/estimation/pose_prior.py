@@ -25,7 +25,9 @@ class Joints(NamedTuple):
     limits: Array  # (joints, 2)
     turning: Array  # 1 if a whole turn brings it back to the same pose, or else 0
     widest: Array  # its variance if it may be anywhere
+    blind: Array  # 1 if no sensor can ever tell its zero, as of an upright axis on the ground
     start: Array  # the variance of its start
+    missed: Array  # if it is blind, the variance of how far it has turned unseen
     spread: Array  # the recent mean square of its distance from its mean
     speed: Array  # that of its velocity
     reach: Array  # the largest spread so far
@@ -35,10 +37,10 @@ class Joints(NamedTuple):
     variance: Array  # that is reported
 
 
-def new_joints(limits: Array, turning: Array, widest: Array, position: Array) -> Joints:
-    start, spread, speed, reach, unseen, variance = np.zeros((6, len(widest)))
+def new_joints(limits: Array, turning: Array, widest: Array, blind: Array, position: Array) -> Joints:
+    start, missed, spread, speed, reach, unseen, variance = np.zeros((7, len(widest)))
     return Joints(
-        limits, turning, widest, start, spread, speed, reach, unseen, np.zeros((len(widest), 2)), position, variance
+        limits, turning, widest, blind, start, missed, spread, speed, reach, unseen, np.zeros((len(widest), 2)), position, variance
     )
 
 
@@ -77,7 +79,8 @@ def predict_joints(
     clear(offset)
     for j in range(layout.joints):
         q, mean, h = layout.at_joints + j, layout.at_means + j, jacobian[layout.sensors * NAVIGATION + j]
-        spread = max(joints.spread[j], constants.least_spread**2, 0.25 * (x[q] - x[mean]) ** 2)
+        least = constants.least_spread if layout.free else constants.standing_spread
+        spread = max(joints.spread[j], min(least**2, joints.widest[j]), 0.25 * (x[q] - x[mean]) ** 2)
         crossing = math.sqrt(spread / max(joints.speed[j], constants.least_speed**2))
         if starting:
             variance, pull = (3.0 * (x[q] - joints.position[j])) ** 2 if dt else 0.0, 0.0
@@ -139,4 +142,7 @@ def review_joints(
         for k in range(layout.joints):
             modelled = constants.open_start**2
             variance += max(joints.start[k] - modelled, 0.0) * (p[q, layout.at_starts + k] / modelled) ** 2
+        if age > constants.start_time:
+            joints.missed[j] = max(joints.missed[j], max(joints.speed[j], constants.unseen_speed**2) * joints.unseen[j] ** 2)
+        variance = max(variance, joints.blind[j] * (joints.start[j] + joints.missed[j]))  # whatever linearising has made of it
         joints.position[j], joints.variance[j] = x[q], min(variance, joints.widest[j])

@@ -132,7 +132,8 @@ def _place_joints(model: Model, layout: Layout, constants: Constants, estimate: 
     start, variance = model.start.copy()
     estimate.x[layout.at_joints : layout.at_base] = start
     estimate.x[layout.at_means : layout.at_gravity] = np.tile(start, 2)
-    joints = new_joints(model.limits, model.turning, model.widest, start)
+    blind = model.turning * ~model.searched * (np.arange(layout.joints) < layout.estimated)
+    joints = new_joints(model.limits, model.turning, model.widest, blind, start)
     widen_start(layout, constants, estimate, joints, variance)
     return joints
 

@@ -5,7 +5,6 @@ stroke the start and the end pass for rests, and the position is wrong for all i
 the stroke, so it is timed by that. The position counts again after a brisk stroke has ended in a return.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
