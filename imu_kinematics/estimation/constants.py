@@ -30,6 +30,7 @@ class Constants(NamedTuple):
     gyro_skew: float = 0.007  # rad, between its axes and the accelerometer's
     accel_gain: float = 0.01
     accel_skew: float = 0.005  # rad
+    gain_time: float = 150.0  # s for which what is learnt of those four lasts
     accel_lag: float = 0.003  # s, from their different low-pass filters
     delay: float = 0.004  # s, against the other sensors
     retimed: float = 0.03  # s, the same after its clock has jumped
@@ -39,7 +40,7 @@ class Constants(NamedTuple):
     mounting_angle: float = 0.015  # rad
     mounting_place: float = 0.004  # m; also how uneven the floor is
     slope: float = 0.015  # rad, of the ground
-    rotation_slack: float = 0.003  # rad, by which links bend from moment to moment
+    rotation_slack: float = 0.0027  # rad, by which links bend from moment to moment
     position_slack: float = 0.001  # m
     foot_radius: float = 0.01  # m, of a point foot, which rolls
     start: float = 0.0025  # rad, of a given start pose, which is usually read from encoders

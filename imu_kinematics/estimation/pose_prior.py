@@ -40,7 +40,19 @@ class Joints(NamedTuple):
 def new_joints(limits: Array, turning: Array, widest: Array, blind: Array, position: Array) -> Joints:
     start, missed, spread, speed, reach, unseen, variance = np.zeros((7, len(widest)))
     return Joints(
-        limits, turning, widest, blind, start, missed, spread, speed, reach, unseen, np.zeros((len(widest), 2)), position, variance
+        limits,
+        turning,
+        widest,
+        blind,
+        start,
+        missed,
+        spread,
+        speed,
+        reach,
+        unseen,
+        np.zeros((len(widest), 2)),
+        position,
+        variance,
     )
 
 
@@ -143,6 +155,10 @@ def review_joints(
             modelled = constants.open_start**2
             variance += max(joints.start[k] - modelled, 0.0) * (p[q, layout.at_starts + k] / modelled) ** 2
         if age > constants.start_time:
-            joints.missed[j] = max(joints.missed[j], max(joints.speed[j], constants.unseen_speed**2) * joints.unseen[j] ** 2)
-        variance = max(variance, joints.blind[j] * (joints.start[j] + joints.missed[j]))  # whatever linearising has made of it
+            joints.missed[j] = max(
+                joints.missed[j], max(joints.speed[j], constants.unseen_speed**2) * joints.unseen[j] ** 2
+            )
+        variance = max(
+            variance, joints.blind[j] * (joints.start[j] + joints.missed[j])
+        )  # whatever linearising has made of it
         joints.position[j], joints.variance[j] = x[q], min(variance, joints.widest[j])

@@ -1,5 +1,6 @@
 """From one step to the next: the transition and the process noise of every block."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,9 @@ from .constants import Constants
 from .kalman import Linear, new_linear
 from .state import (
     ACCEL_BIAS,
+    ACCEL_GAIN,
+    ACCEL_LAG,
+    GYRO_GAIN,
     ATTITUDE,
     GYRO_BIAS,
     INERTIAL,
@@ -33,13 +37,14 @@ class Prediction(NamedTuple):
     transition: Linear
     rows: NDArray[np.int64]  # of the state, that the transition changes
     noise: Array  # (size,), the variances that the next step adds
+    fading: Array  # (size,), the transition's diagonal in the other rows
 
 
 def new_prediction(layout: Layout) -> Prediction:
     sensors = (SENSOR * np.arange(layout.sensors)[:, None] + np.arange(NAVIGATION)).ravel()
     joints, base = np.arange(layout.joints), np.arange(POSE if layout.free or layout.feet else 0)
     rows = np.concatenate([sensors, layout.at_joints + joints, layout.at_base + base])
-    return Prediction(new_linear(len(rows), layout.size), rows, np.zeros(layout.size))
+    return Prediction(new_linear(len(rows), layout.size), rows, np.zeros(layout.size), np.ones(layout.size))
 
 
 @kernel
@@ -104,3 +109,27 @@ def predict_ground(layout: Layout, constants: Constants, speed: Array, dt: float
     for foot in range(0 if layout.soles else layout.feet):
         for i in range(2):
             noise[layout.at_feet + foot * POSE + 3 + i] += constants.foot_radius**2 * turning * constants.turn_time * dt
+
+
+@kernel
+def fade_gains(layout: Layout, constants: Constants, estimate: Estimate, prediction: Prediction, dt: float) -> None:
+    """Let the gains return towards their prior over `dt`, as a Gauss-Markov process. Call it after `propagate`.
+
+    A smaller gain also shrinks the noise, and the movement that the pose prior has to explain. Both look like a better
+    fit, so constant gains would shrink without end.
+    """
+    a, p = math.exp(-dt / constants.gain_time), estimate.covariance
+    for at in range(layout.at_joints):
+        k = at % SENSOR
+        if GYRO_GAIN <= k < ACCEL_BIAS:
+            spread = constants.gyro_skew if (k - GYRO_GAIN) % 4 else constants.gyro_gain
+        elif ACCEL_GAIN <= k < ACCEL_LAG:
+            spread = constants.accel_gain if k < ACCEL_GAIN + 3 else constants.accel_skew
+        else:
+            continue
+        prediction.fading[at] = a
+        for j in range(layout.size if dt else 0):
+            p[at, j] *= a
+            p[j, at] *= a
+        estimate.x[at] *= a
+        p[at, at] += spread**2 * (1.0 - a * a)

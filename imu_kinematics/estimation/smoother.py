@@ -53,7 +53,7 @@ class Smoother:
         linear, jacobian = run.measurements.linear, run.prediction.transition.jacobian[: len(changed)]
         i, j = np.nonzero(jacobian)
         entries = (
-            np.r_[jacobian[i, j], np.ones(len(self._unchanged))],
+            np.r_[jacobian[i, j], run.prediction.fading[self._unchanged]],
             (np.r_[changed[i], self._unchanged], np.r_[j, self._unchanged]),
         )
         columns = np.flatnonzero(linear.jacobian[:count].any(axis=0))

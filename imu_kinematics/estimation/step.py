@@ -21,7 +21,7 @@ from .measurements.rest import Rests, find_rests, measure_rests
 from .measurements.travel import measure_travel
 from .misfit import Misfits, learn_misfit, loosen_mountings, misfit_angle
 from .pose_prior import Joints, predict_joints, prior_surprise, review_joints
-from .prediction import Prediction, count_from, predict_ground, predict_sensors
+from .prediction import Prediction, count_from, fade_gains, predict_ground, predict_sensors
 from .readout import Readout, follow_frames, move
 from .state import DELAY, SENSOR, Estimate, Layout, correct
 from .strapdown import ALIGNED, HEARD, SILENT, Strapdowns, begin_step, integrate
@@ -91,7 +91,7 @@ def _note_silences(run: Run, t: float, dt: float) -> None:
 @kernel
 def _predict(run: Run, t: float, dt: float) -> None:
     layout, constants, estimate, imus, prediction = run.layout, run.constants, run.estimate, run.imus, run.prediction
-    starting = run.progress[COMPLETE] >= t
+    starting, age = run.progress[COMPLETE] >= t, t - run.progress[BEGAN]
     predict_sensors(layout, constants, imus, run.misfits.inflation, prediction)
     if layout.free:
         count_from(layout, estimate, prediction, _anchor(run))
@@ -99,6 +99,9 @@ def _predict(run: Run, t: float, dt: float) -> None:
     predict_ground(layout, constants, run.readout.velocity, dt, prediction.noise)
     propagate(estimate.covariance, prediction.transition, prediction.rows, prediction.noise)
     clear(prediction.noise)
+    fade_gains(
+        layout, constants, estimate, prediction, age // 1.0 - (age - dt) // 1.0
+    )  # once a second, as it is costly
 
 
 @kernel

@@ -3,6 +3,8 @@
 Quiet is judged on a window that reaches past the step, since a movement begins well before it can be told from noise.
 """
 
+import math
+
 import numpy as np
 
 from ..data import Array
@@ -22,6 +24,7 @@ _RING_TIME = 0.2  # s: from the acceleration of such ringing to its velocity
 _GATHERING = 0.4  # s over which accelerations are added up to show a slow start
 _UNSEEN = 0.02  # s: from the accelerometer's squared density to the variance of a velocity that it hides
 _LONGEST_PUSH = 0.98  # s; a steady acceleration that lasts longer is an error of the filter
+_LONG_REST = 5.0  # s; the longer a rest has lasted beyond this, the less likely it is to end just now
 _RISE = 0.1  # of the variance of a swaying sensor's speed, the share that is vertical
 
 
@@ -37,6 +40,7 @@ def new_window(slack: tuple[float, float], lever: float) -> Struct:
         gathered=np.zeros(3),  # the velocity that recent accelerations add up to
         creeping=0.0,  # its chi-squared
         pushed=0.0,  # s for which the signals have shown a steady acceleration
+        calm=0.0,  # the same as the next, but it outlasts a chance excess of noise
         quiet=0.0,  # s since they became quiet; 0 if they are not
     )
 
@@ -48,6 +52,12 @@ def _motion(track: Track, signals: Array, span: float) -> tuple[float, ...]:
     force, rate = scale(1.0 / span, vector(signals, ACCEL)), scale(1.0 / span, vector(signals, GYRO))
     acceleration = add(rotate(rotation, subtract(force, sensor_error(x, ACCEL, force, 1.0))), DOWNWARD)
     return (*acceleration, *rotate(rotation, subtract(rate, sensor_error(x, GYRO, rate, 1.0))))
+
+
+@kernel
+def _patience(window: Struct) -> float:
+    """A factor on the thresholds. With fixed ones, noise alone would end a long rest every few minutes."""
+    return 1.0 + 0.5 * math.log(max(window.calm / _LONG_REST, 1.0))
 
 
 @kernel
@@ -67,7 +77,7 @@ def _is_steady(window: Struct, increments: Struct, first: int, last: int, unrest
                 squares += (increments[k % count].total[i] / increments[k % count].span - mean[i]) ** 2
         scatter += squares / (steps * unrest[sensor] / span + sway * sway + _RINGING[sensor] ** 2)
         window.variance[sensor] = max(squares / (3.0 * steps * (steps - 1)), unrest[sensor] / span) + sway * sway
-    return scatter < _STEADY and missing == 0.0
+    return scatter < _STEADY * _patience(window) and missing == 0.0
 
 
 @kernel
@@ -78,7 +88,7 @@ def _is_level(window: Struct, track: Track, sensor: int) -> bool:
     for i in range(3):
         known = reading_variance(track, sensor + i, vector(window.signals, sensor))
         misfit += excess[i] ** 2 / (known + window.variance[sensor // 3])
-    return misfit < _LEVEL
+    return misfit < _LEVEL * _patience(window)
 
 
 @kernel
@@ -101,12 +111,15 @@ def judge_window(window: Struct, increments: Struct, step: int, track: Track, un
     first, last, count = max(step - BEFORE, 0), step + AHEAD + 1, len(increments)
     steady = _is_steady(window, increments, first, last, unrest) and _is_level(window, track, GYRO)
     level, dt = steady and _is_level(window, track, ACCEL), increments[step % count].span
-    window.creeping = _gather(window, track, increments[(last - 1) % count], unrest[0]) if level else 0.0
+    window.creeping = (
+        _gather(window, track, increments[(last - 1) % count], unrest[0]) / _patience(window) if level else 0.0
+    )
     level = level and window.creeping < _LEVEL
     if not level:
         store(window.gathered, 0, ZERO)
     window.pushed = window.pushed + dt if steady and not level else 0.0
     window.quiet = window.quiet + dt if level or window.pushed > _LONGEST_PUSH else 0.0
+    window.calm = window.calm + dt if level else window.calm * math.exp(-dt / _RING_TIME)
     for i in range(6):
         window.stir[i] = 0.0
     for k in range(first, last if window.quiet > 0.0 else first):

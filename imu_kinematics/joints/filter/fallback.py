@@ -28,6 +28,9 @@ _LEAST_TURN = 0.012  # rad; a stroke that turns by less may be the drift of a bi
 _BRISK = 0.1  # rad/s, the top rate of a stroke that is surely not the tail of a slow one
 _ENDED = 0.25  # share of its top rate, below which a stroke is over
 _ANYWHERE = 10.0  # m^2, a variance of the position that says nothing
+_TAILS = (
+    1.5  # on the variance: the joints that the orientation leaves open move together, so further than the prior has
+)
 _FADING = 0.5  # s in which the estimate changes over
 
 
@@ -121,4 +124,4 @@ def fall_back(fallback: Fallback, s: Solver, stance: Stance, pose: Struct, dt: f
     for i in range(len(s.position)):
         turned = min(own.sensitivity[i, 5] * status.heading, own.spread[i]) ** 2
         apart = (1.0 - status.share) * (s.position[i] - own.position[i])
-        s.variance[i] = max((1.0 - status.share) * s.variance[i], own.variance[i] + turned + 0.25 * apart**2)
+        s.variance[i] = max((1.0 - status.share) * s.variance[i], _TAILS * own.variance[i] + turned + 0.25 * apart**2)

@@ -36,6 +36,7 @@ from .log import AT_HOME, RESTING
 
 _SLOWING = 0.9  # share of its top speed, below which a stroke is about to stop
 _STILL_HOME, _RESTING_HOME = 0.3, 0.97  # probability of the start pose soon after a return; and while resting there
+_SETTLED, _SETTING_OFF = 1.0, (3.0, 20.0)  # s of rest; chi-squared of a velocity that leaves home, before and after it
 _EVIDENCE = 2.0  # the odds of a return that is foreseen, for each standard deviation of the stroke
 
 
@@ -87,7 +88,9 @@ def _catch_up(present: Struct, pose: Struct, n: Navigator, first: int, last: int
     for i in range(3):
         haste += n.stroke.weight[i] * present.state[VELOCITY + i] ** 2
     pose.doubt, pose.decision = step.doubt, n.bank.decision[best]
-    pose.at_home = home_probability(pose.decision) * math.exp(-0.5 * max(haste - 3.0, 0.0))
+    resting = n.window.calm > _SETTLED  # then it takes more than noise to say that the body has set off
+    pose.at_home = home_probability(pose.decision | resting * RESTING)
+    pose.at_home *= math.exp(-0.5 * max(haste - (_SETTING_OFF[1] if resting else _SETTING_OFF[0]), 0.0))
     clear_matrix(pose.rivalry)
     for k in range(len(n.bank.weight)):
         add_rivalry(pose.rivalry, present.apart, n.bank, best, k)

@@ -26,7 +26,8 @@ _SHARED = 0.3  # of the variance without lessons, the share that recurs in every
 _OPEN = 0.05  # rad: a deviation at which the orientation leaves a joint open
 SLOW = (
     f"Strokes of more than {LONGEST_STROKE} s are too slow for one accelerometer. From then on the joints rest on the "
-    "orientation, with a wide deviation, until a brisk return to the start pose. `imu-kinematics advise` says what helps."
+    "orientation, with a wide deviation, until a brisk return to the start pose. "
+    "`imu-kinematics advise` says what helps."
 )
 
 
