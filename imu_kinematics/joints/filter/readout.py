@@ -37,6 +37,7 @@ from .log import AT_HOME, RESTING
 _SLOWING = 0.9  # share of its top speed, below which a stroke is about to stop
 _STILL_HOME, _RESTING_HOME = 0.3, 0.97  # probability of the start pose soon after a return; and while resting there
 _SETTLED, _SETTING_OFF = 1.0, (3.0, 20.0)  # s of rest; chi-squared of a velocity that leaves home, before and after it
+_STIRRING = 1e-3  # probability that it has left, while the signals are still quiet after such a rest
 _EVIDENCE = 2.0  # the odds of a return that is foreseen, for each standard deviation of the stroke
 
 
@@ -85,11 +86,12 @@ def _catch_up(present: Struct, pose: Struct, n: Navigator, first: int, last: int
         pose.covariance[a, a] += min(gap, 1.0) ** 2 * n.stroke.activity[a // 3] ** 2
     step, haste = n.log.steps[max(first - 1, 0) % HISTORY], 0.0
     copy_vector(step.looseness, pose.looseness)
-    for i in range(3):
+    for i in range(0 if n.stroke.settled else 3):
         haste += n.stroke.weight[i] * present.state[VELOCITY + i] ** 2
     pose.doubt, pose.decision = step.doubt, n.bank.decision[best]
     resting = n.window.calm > _SETTLED  # then it takes more than noise to say that the body has set off
     pose.at_home = home_probability(pose.decision | resting * RESTING)
+    pose.at_home = 1.0 - _STIRRING if pose.at_home and n.stroke.settled else pose.at_home
     pose.at_home *= math.exp(-0.5 * max(haste - (_SETTING_OFF[1] if resting else _SETTING_OFF[0]), 0.0))
     clear_matrix(pose.rivalry)
     for k in range(len(n.bank.weight)):
@@ -103,6 +105,7 @@ def navigate_to_present(status: Struct, increment: Increment, n: Navigator, pres
     n.log.increments[status.steps % HISTORY] = increment
     restart(increment)
     status.steps += 1
+    n.stroke.settled = n.window.calm > _SETTLED and n.window.quiet > 0.0
     if status.steps > AHEAD:
         navigate(n, status.navigated)
         status.navigated += 1

@@ -43,6 +43,7 @@ def new_stroke(position: Array) -> Struct:
         top_speed=0.0,  # m/s
         top_haste=0.0,  # the greatest chi-squared of its twist
         hurrying=False,  # whether that is significant now
+        settled=False,  # whether the signals have been quiet for so long that a velocity can only be drift
         halted=False,  # whether it has nearly vanished
         by_shift=0.0,  # the share of its length that the position makes up, rather than the orientation
         nearing=0.0,  # positive while it comes nearer to the start pose
@@ -140,6 +141,7 @@ def follow_stroke(
 
     stroke.stopped += increment.span
     stroke.hurrying = max(haste, _surge(stroke, track, home, increment.span)) > _HURRYING
+    stroke.hurrying = stroke.hurrying and (stroke.moving or not stroke.settled)
     if stroke.hurrying and not stroke.moving and length > _SHORTEST:
         stroke.moving, stroke.top_haste = True, 0.0
     if stroke.moving:
