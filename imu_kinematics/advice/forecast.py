@@ -28,10 +28,8 @@ PACES = {"ordinary": 1.0, "slow": 4.0}
 DURATION = 40.0
 """Of one run, s."""
 
-RUNS = 6
-"""At each pace. Each has other poses and other sensors."""
-
-_HEATS = 3  # the runs at each pace that choose among the candidates
+# Runs at each pace, each with other poses and sensor errors; and how many of them choose among the candidates.
+_RUNS, _FEWER_RUNS = (6, 3), (3, 1)  # with several sensors, runs cost more and differ less
 
 _Run = tuple[dict[str, Recording], Trajectory]
 
@@ -67,12 +65,15 @@ class Advice(NamedTuple):
     encoder: Addition | None
 
 
-def advise(given: Mapping[str, Any], sensor: str = "mems", runs: int = RUNS, duration: float = DURATION) -> Advice:
+def advise(
+    given: Mapping[str, Any], sensor: str = "mems", runs: int | None = None, duration: float = DURATION
+) -> Advice:
     """Simulate the body of complete settings as it is, and with the most promising additions."""
     settings, body = _as_simulated(given)
     model, movement = typical(body), _movement(body)
     imus, encoders = shortlist(body, model)
-    heats, finals = min(_HEATS, runs), bool(imus) + bool(encoders)
+    runs, heats = (runs, runs) if runs else _RUNS if len(body.sensors) == 1 else _FEWER_RUNS
+    finals = bool(imus) + bool(encoders)
     total = len(PACES) * (2 * runs + heats * len([*imus, *encoders]) + (runs - heats) * finals)
     with progress("Simulating", total) as show:
         done = iter(range(1, total + 1))
