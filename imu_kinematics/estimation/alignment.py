@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from ..data import GRAVITY, Array
@@ -42,7 +43,7 @@ class Aligner:
         searched: The joints in which other poses are worth looking for.
     """
 
-    def __init__(self, run: Run, t: float, searched: Array) -> None:
+    def __init__(self, run: Run, t: float, searched: NDArray[np.bool_]) -> None:
         layout, imus, constants = run.layout, run.imus, run.constants
         self._run, self._t, self._searched = run, t, searched
         self.sensors: list[int] = [sensor for sensor in run.order.tolist() if imus.status[sensor] == HEARD]

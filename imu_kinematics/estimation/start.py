@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..data import GRAVITY, Array
 from ..model.body import Body
@@ -41,9 +42,7 @@ class Model(NamedTuple):
     limits: Array  # (joints, 2)
     turning: Array  # 1 for a joint that turns, and 0 for one that slides
     widest: Array  # the variance of each joint, if it may be anywhere within its limits
-    searched: (
-        Array  # whether its start is worth a search: no sensor can ever tell that of an upright axis on the ground
-    )
+    searched: NDArray[np.bool_]  # whether its start is worth a search: that of an upright first axis never is
 
 
 def new_model(body: Body, constants: Constants) -> Model:
