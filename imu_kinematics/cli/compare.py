@@ -95,7 +95,7 @@ def _model(config: Path) -> "tuple[Body | None, set[str]]":
     from ..model.published import any_robot, needs_sensor_frame, own_robot
 
     settings = load_settings(config)
-    if needs_sensor_frame(settings) or (settings["start_pose"] == "encoders" and own_robot(settings)):
+    if needs_sensor_frame(settings) or (settings["start_pose"] != "config" and own_robot(settings)):
         return None, any_robot(settings).prismatic
     body = load_body(settings)
     return body, body.robot.prismatic

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +10,16 @@ import numpy as np
 
 from ..data import Recording, Trajectory
 from ..errors import InputError
-from ..model.published import StaticTransform, any_robot, needs_sensor_frame, sensor_settings, stand_in_body, started
+from ..model.placeholders import PASSED_OVER, Placeholders
+from ..model.published import (
+    FRESH,
+    StaticTransform,
+    any_robot,
+    needs_sensor_frame,
+    sensor_settings,
+    stand_in_body,
+    started,
+)
 from ..model.sensors import sensor_names
 from ..parameters.settings import Settings
 from .formats import reads_as_bag
@@ -19,8 +29,6 @@ from .topics import IMU_TYPE, JOINT_STATE_TYPE, PREFIX, REFERENCE
 from .trajectory import read_trajectory
 
 logger = logging.getLogger(__name__)
-
-FRESH = 1.0  # s between the first sample and an encoder value, beyond which the robot may have moved
 
 
 class Inputs(NamedTuple):
@@ -41,7 +49,7 @@ def read_inputs(
     else:
         recording = read_source(source, topic, columns, settings["rate"]).recording
     settings, starts = with_sensor_frame(settings, source, topic), settings["start_pose"] == "encoders"
-    if not (starts or settings["known_joints"]):
+    if settings["start_pose"] == "config" and not settings["known_joints"]:
         if encoder_file:
             logger.warning("%s is not used. Name its joints in known_joints, or set start_pose=encoders.", encoder_file)
         return Inputs(settings, recording, None)
@@ -51,10 +59,13 @@ def read_inputs(
     except InputError as error:
         if encoder_file:
             raise
-        reason = "start_pose is encoders" if starts else f"known_joints has {', '.join(settings['known_joints'])}"
+        reason = f"start_pose is {settings['start_pose']}"
+        if settings["start_pose"] == "config":
+            reason = f"known_joints has {', '.join(settings['known_joints'])}"
         raise InputError(
             f"{reason}, so the input must hold joint states, or --encoders must give them. {error}"
         ) from None
+    encoders = without_placeholders(encoders)
     if starts:
         pose = pose_at(encoders, recording)
         settings = started(settings, stand_in_body(settings), pose) | {"start_pose": "config"}
@@ -90,6 +101,20 @@ def _imu_topics(settings: Settings, source: Path, topic: str | None) -> Mapping[
     if sensor_files(source, names) or not reads_as_bag(source, topic):
         return {}
     return sensor_topics(source, settings) if names else {"": topic}
+
+
+def without_placeholders(encoders: Trajectory) -> Trajectory:
+    """With NaN for the zeros that a driver published before its first reading."""
+    position, placeholders, false = encoders.position.copy(), Placeholders(), []
+    heard = np.isfinite(position)
+    for row in np.unique([heard.argmax(axis=0), (heard & (position != 0.0)).argmax(axis=0)]) if len(position) else ():
+        message = {name: position[row, k] for k, name in enumerate(encoders.names) if heard[row, k]}
+        for name in placeholders.refuted_by(message):
+            position[:row, encoders.names.index(name)] = np.nan
+            false.append(name)
+    if false:
+        logger.warning(PASSED_OVER, ", ".join(false))
+    return replace(encoders, position=position)
 
 
 def pose_at(encoders: Trajectory, recording: Recording | Mapping[str, Recording]) -> dict[str, float]:

@@ -24,6 +24,7 @@ from .parameters import ESTIMATOR_PARAMETERS, estimator_settings
 
 if TYPE_CHECKING:
     from .fusion import Fusion
+    from .stands import EachStand
 
 
 class Estimator(Stream):
@@ -41,7 +42,9 @@ class Estimator(Stream):
         super().__init__(estimator_settings(settings or {}))
         self._description = robot_description
         self._awaits_start = self.settings["start_pose"] == "encoders"
-        self._take((stand_in_body if self._awaits_start else load_body)(self.settings, robot_description))
+        self._take(
+            (load_body if self.settings["start_pose"] == "config" else stand_in_body)(self.settings, robot_description)
+        )
         self._finished: list[Trajectory] = []
         self._stamps: Array = np.empty(0)  # of the samples whose rows are still to come
 
@@ -63,7 +66,7 @@ class Estimator(Stream):
     @property
     def lost(self) -> bool:
         """Whether the method has lost track of the body at the last sample."""
-        return getattr(self._fusion.filter if self._fusion else self._method, "lost", False)
+        return getattr(self._fusion.filter if self._fusion else self._stands or self._method, "lost", False)
 
     @property
     def counts(self) -> dict[str, Any]:
@@ -81,7 +84,7 @@ class Estimator(Stream):
         """What is wrong with the samples since the last reset."""
         if self._fusion:
             return self._fusion.merger.warnings + self._fusion.filter.warnings
-        return super().warnings + self._method.warnings
+        return super().warnings + (self._stands or self._method).warnings
 
     @property
     def notes(self) -> list[str]:
@@ -94,12 +97,14 @@ class Estimator(Stream):
         Args:
             start: A new start pose, by joint name, which replaces `body`. A joint that it lacks is taken from
                 `initial_positions`, and names that the model lacks are passed over. With `start_pose: encoders`, no
-                sample is taken before one.
+                sample is taken before one. With `each_stand`, the encoders replace it.
         """
         if start is not None:
             self._take(load_body(started(self.settings, self.body, start), self._description))
             self._awaits_start = False
-        (self._fusion or self._method).reset()
+        (self._fusion or self._stands or self._method).reset()
+        if self._stands:
+            self._stands.replace(None)
         self._stamps = np.empty(0)
         self._start_screening()
 
@@ -115,7 +120,12 @@ class Estimator(Stream):
         check_limit("joints to estimate", len(body.names), "The chain")
         self._fusion: Fusion | None = None
         self._late: LateMethod | None = None
-        if body.fused and self.settings["method"] == "filter":
+        self._stands: EachStand | None = None
+        if self.settings["start_pose"] == "each_stand":
+            from . import stands
+
+            self._stands = stands.EachStand(body, self.settings, self._description)
+        elif body.fused and self.settings["method"] == "filter":
             from . import fusion
 
             self._fusion = fusion.Fusion(body, self.settings)
@@ -127,13 +137,14 @@ class Estimator(Stream):
 
     def _restart(self) -> None:
         self._finished += self._owed()
-        self._method.reset()
+        (self._stands or self._method).reset()
 
     def _rehearse(self, recording: Recording) -> None:
         start, still = self.body.chain.start, np.zeros(len(self.names))
         recording.accel[:] = imu_signals(self.body.chain, start, still, still)[0]
         awaited, self._awaits_start = self._awaits_start, False
-        self.run(recording, smooth=True)
+        standing = Trajectory(recording.time, self.names, np.tile(start, (len(recording), 1)))
+        self.run(recording, smooth=True, encoders=standing)
         self._awaits_start = awaited
 
     def update(self, t: float, accel: ArrayLike, gyro: ArrayLike, imu: str | None = None) -> State | None:
@@ -157,8 +168,10 @@ class Estimator(Stream):
         return _states(self._estimate(sample, smooth=False))
 
     def feed_encoders(self, t: float, positions: Mapping[str, float]) -> list[State]:
-        """Take in any of the `known_joints` by name, and pass over other names. Returns the states now complete."""
+        """Take in joints by name, for `known_joints` or `start_pose: each_stand`. Returns the states now complete."""
         self._require_start()
+        if self._stands:
+            self._stands.add(t, positions)
         return _states(self._fusion.feed_encoders(t, positions)) if self._fusion else []
 
     def flush(self) -> list[State]:
@@ -177,7 +190,7 @@ class Estimator(Stream):
         Args:
             recording: With `imus`, one for each sensor by its name. The fastest that is not silent gives the rows.
             smooth: Without it, each row is what `feed` gives. With it, later samples improve earlier rows.
-            encoders: The positions of `known_joints`, on the sensors' clock.
+            encoders: The positions of `known_joints`, or those for `start_pose: each_stand`, on the sensors' clock.
         """
         self.reset()
         self._require_start()
@@ -187,6 +200,10 @@ class Estimator(Stream):
             if list(recording) != [ONLY_SENSOR]:
                 raise InputError("Recordings by name need `imus` in the settings. With imu_link, give one Recording.")
             recording = recording[ONLY_SENSOR]
+        if self._stands:
+            if encoders is None:
+                raise InputError("start_pose is each_stand, so run() needs the encoders.")
+            self._stands.replace(encoders)
         return _joined(self._required(self._estimate(recording, smooth) + self._owed()))
 
     def _require_start(self) -> None:
@@ -196,7 +213,10 @@ class Estimator(Stream):
     def _estimate(self, samples: Recording, smooth: bool) -> list[Trajectory]:
         for stretch, stamps in self._stretches(samples):
             self._stamps = np.concatenate([self._stamps, stamps]) if len(self._stamps) else stamps
-            rows = self._method.smooth(stretch) if smooth else self._method.process(stretch)
+            if self._stands:
+                rows, self.body = self._stands.estimate(stretch, stamps, smooth), self._stands.body
+            else:
+                rows = self._method.smooth(stretch) if smooth else self._method.process(stretch)
             self._finished.append(self._stamped(rows))
         pieces, self._finished = self._finished, []
         return [piece for piece in pieces if len(piece)]

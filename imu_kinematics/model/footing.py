@@ -55,6 +55,12 @@ class Footing:
         root[:3, 3] = self._centre - root[:3, :3] @ centre
         return root, root @ feet[0]
 
+    def strain(self, independent: Mapping[str, float]) -> Array:
+        """A row for each link: how far `place` leaves it from its place, and a sole from its orientation, in m."""
+        apart = (self.place(independent)[0] @ self._in_root(independent) - self.poses)[:, :3]
+        apart[:, :, :3] *= _SOLE * self._soles
+        return apart.reshape(len(apart), -1)
+
     def _in_root(self, independent: Mapping[str, float]) -> Array:
         """The links' poses in the root link. All joints are turned at once, since TF asks many times a second."""
         q = np.array([joint.position(independent) for joint in self._joints])

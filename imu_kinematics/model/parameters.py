@@ -65,8 +65,9 @@ MODEL_PARAMETERS = (
         "start_pose",
         "str",
         "config",
-        "Where the pose at the start and at each reset comes from: initial_positions, or joint_states.",
-        choices=("config", "encoders"),
+        "Where the pose at the start and at each reset comes from: initial_positions, or joint_states. each_stand "
+        "reads those anew whenever the robot stands after a walk.",
+        choices=("config", "encoders", "each_stand"),
     ),
     Parameter(
         "initial_positions.<joint>",

@@ -20,6 +20,8 @@ from .rotations import pose_matrix
 from .sensors import sensor_names
 from .urdf import parse_robot
 
+FRESH = 1.0  # s between a sample and an encoder value, beyond which the robot may have moved
+
 
 class StaticTransform(NamedTuple):
     """A frame's pose in its parent, as on /tf_static. The quaternion is x, y, z, w."""

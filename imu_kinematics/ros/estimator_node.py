@@ -1,12 +1,14 @@
 """IMU samples in; joint states, their standard deviations and TF out."""
 
+import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import String
 
@@ -15,6 +17,8 @@ from ..errors import InputError
 from ..io import topics
 from ..joints.estimator import Estimator
 from ..joints.parameters import ESTIMATOR_PARAMETERS, with_preset
+from ..joints.stands import LAG
+from ..model.placeholders import ONLY_ZEROS, are_zeros, gravity_refutes
 from ..model.published import needed_joints
 from .background import Background
 from .declarations import ESTIMATOR_NODE, awaits_description
@@ -41,14 +45,17 @@ class EstimatorNode(StreamNode):
         awaited = awaits_description(self.given) and not description
         self._blueprint, self._encoders = Blueprint(self.given, description, awaited), Encoders()
         self._out = JointPublisher(self, self._encoders)
-        streams = [*self._sensors.values(), *([topics.REFERENCE] if self.settings["known_joints"] else [])]
-        self._inbox = Inbox(streams, self.poll, self.settings["max_wait"] / 2)
+        each_stand = self.settings["start_pose"] == "each_stand"
+        self._reads_on = each_stand or bool(self.settings["known_joints"])
+        streams = [*self._sensors.values(), *([topics.REFERENCE] if self._reads_on else [])]
+        self._inbox = Inbox(streams, self.poll, (LAG if each_stand else self.settings["max_wait"]) / 2)
         self._estimator: Estimator | None = None
         self._background: Background | None = None
         self._last: State | None = None
         self._held: deque[Sample] = deque(maxlen=HISTORY * len(self._sensors))
         self._held_since, self._lack, self._refusal = 0.0, "", ""
         self._started = False
+        self._awaits_reading: Sequence[str] = ()
         self._try_to_start()
         if not self._estimator:  # the kernels serve every model, so they are loaded for the default one
             fused = {"imus.any.link": "imu_link", "base_link": "left_sole"}
@@ -98,8 +105,8 @@ class EstimatorNode(StreamNode):
             from tf2_msgs.msg import TFMessage
 
             self.listen_latched(TFMessage, "/tf_static", self._on_static)
-        if (known := bool(self.settings["known_joints"])) or self.settings["start_pose"] == "encoders":
-            self.listen(JointState, topics.REFERENCE, self._on_encoders, watched=known)
+        if self._reads_on or self.settings["start_pose"] == "encoders":
+            self.listen(JointState, topics.REFERENCE, self._on_encoders, watched=self._reads_on)
         for sensor, topic in self._sensors.items():
             self.listen(Imu, topic, partial(self.on_imu, sensor), raw=True)
 
@@ -108,7 +115,12 @@ class EstimatorNode(StreamNode):
 
     def _on_encoders(self, message: JointState) -> None:
         reading = self._encoders.add(time_of(message), message.name, message.position)
-        if self._started and self.settings["known_joints"]:
+        if self._encoders.refuted and self._started and self.settings["start_pose"] == "encoders":
+            self.reset()
+            self._encoders.history.append(reading)
+        if self._awaits_reading and any(reading.positions.get(name) for name in self._awaits_reading):
+            self._refusal, self._awaits_reading = "", ()
+        if self._started and self._reads_on:
             self._arrive(topics.REFERENCE, reading)
 
     def _arrive(self, topic: str, item: Sample | Reading) -> None:
@@ -130,6 +142,8 @@ class EstimatorNode(StreamNode):
             self._publish(job())
 
     def _publish(self, states: list[State]) -> None:
+        if self._estimator and self._estimator.body is not self._out.body:  # it stands anew
+            self._out.start(self._estimator.body)
         for state in states:
             self._out.publish(state)
             self._last = state
@@ -188,10 +202,14 @@ class EstimatorNode(StreamNode):
             return False
         if absent:
             self.get_logger().info(f"{topic} has no {', '.join(absent)}, so their start is as the config has it.")
+        pose, accel = encoders.pose(t, heard), self.settings["accel_sign"] * np.array(self._held[0].accel)
         try:
-            estimator.reset(encoders.pose(t, heard))
+            estimator.reset(pose)
         except InputError as error:
             self._refusal = f"The encoders give no usable start pose. {error} Then call ~/reset."
+        false = self._refusal or gravity_refutes(pose, estimator.body, accel)
+        if false and are_zeros(encoders.at(math.inf, heard), estimator.body):
+            self._refusal, self._awaits_reading = f"No start pose yet from {topic}. {ONLY_ZEROS}", heard
         return not self._refusal
 
 

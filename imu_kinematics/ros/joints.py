@@ -41,6 +41,7 @@ class JointPublisher:
         self._tf = _tf_publisher(node, encoders)
         self._stamps = OrderedDict[float, Time]()
         self._counter = RepetitionCounter()
+        self.body: Body | None = None
 
     @property
     def warnings(self) -> list[str]:
@@ -63,7 +64,7 @@ class JointPublisher:
 
     def start(self, body: Body) -> None:
         """Begin anew, with the body in its start pose."""
-        self._counter = RepetitionCounter(body)
+        self.body, self._counter = body, RepetitionCounter(body)
         for publisher in (self._kinetics, self._tf):
             if publisher:
                 publisher.follow(body)

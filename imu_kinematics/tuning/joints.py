@@ -94,7 +94,7 @@ def _matched(trial: Trial, body: Body, reading: Reading) -> Trial:
 
 
 def _started_person(trial: Trial, body: Body) -> Trial:
-    return robot.with_start(trial, body) if trial.settings["start_pose"] == "encoders" else trial
+    return robot.with_start(trial, body) if trial.settings["start_pose"] != "config" else trial
 
 
 def _set_up(trials: list[Trial], body: Body, reading: Reading) -> tuple[list[Trial], Fit]:

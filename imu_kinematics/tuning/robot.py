@@ -11,11 +11,11 @@ from transforms3d.euler import mat2euler
 
 from ..data import Array, Recording, Trajectory
 from ..errors import InputError
-from ..io.robot_state import FRESH, pose_at
+from ..io.robot_state import pose_at
 from ..logs import collected_warnings
 from ..model.body import Body, load_body
 from ..model.parameters import LONGEST_DELAY
-from ..model.published import pose_settings
+from ..model.published import FRESH, pose_settings
 from ..model.sensors import Sensor
 from ..parameters.settings import Settings, group
 from ..scores.alignment import samples_of

@@ -8,10 +8,11 @@ import numpy as np
 
 from ...data import Array, Recording, Trajectory
 from ...model.body import Body
-from ...model.mounting import Standing, stand_by_gravity
+from ...model.mounting import Standing, contradiction, stand_by_gravity
 from ...parameters.settings import group
 from ...progress import progress
 from ...signal.start_up import StartUp
+from ...structs import Struct
 from .joint_layer.posture import read_posture
 from .knobs import filter_knobs
 from .population.model import read_population, serves
@@ -21,6 +22,7 @@ from .tracker import ChainTracker
 
 _LONG = 100_000  # samples, from which progress is shown
 _UNMEASURED = 0.08  # rad/rad: by how much guessed lengths misplace a movement between a leg's hip and knee
+_COVERED = 0.5  # of the angle by which gravity contradicts the start pose, since any one joint may be that far off
 _UNSTATED = 0.07  # rad: how far from straight the leg is that a person takes to be so
 
 
@@ -28,7 +30,7 @@ class Tracker(Protocol):
     """The inertial layer, and one of the two ways from the sensor's pose to the joints."""
 
     @property
-    def lost(self) -> bool: ...
+    def watch(self) -> Struct: ...
 
     @property
     def warnings(self) -> list[str]: ...
@@ -73,10 +75,20 @@ class FilterMethod:
         self._first = StartUp()
         self._tracker: Tracker | None = None
         self._findings: list[str] = []
+        self._contradiction, self._started = 0.0, 0.0
 
     @property
     def lost(self) -> bool:
-        return bool(self._tracker and self._tracker.lost)
+        return bool(self._tracker and self._tracker.watch.lost)
+
+    @property
+    def moved(self) -> bool:
+        """Whether it is lost, or the stance may no longer be that of the start."""
+        return self.lost or bool(self._tracker and self._tracker.watch.elsewhere)
+
+    @property
+    def stepping(self) -> bool:
+        return bool(self._tracker and self._tracker.watch.bout)
 
     @property
     def warnings(self) -> list[str]:
@@ -93,10 +105,12 @@ class FilterMethod:
 
     def _widen(self, estimate: Trajectory) -> Trajectory:
         """Add the errors of guesses to the deviation, in place."""
-        if any(self._guesses) and estimate.stddev is not None:
+        if (any(self._guesses) or self._contradiction) and estimate.stddev is not None:
             offset, share = self._guesses
             moved = np.linalg.norm(estimate.position - self._body.chain.start, axis=1, keepdims=True)
             np.hypot(estimate.stddev, np.hypot(offset, share * moved), out=estimate.stddev)
+            seen = estimate.stddev[np.searchsorted(estimate.time, self._started, "right") :]
+            np.hypot(seen, _COVERED * self._contradiction, out=seen)
         return estimate
 
     def _track(self, samples: Recording, smooth: bool) -> Trajectory:
@@ -121,6 +135,7 @@ class FilterMethod:
         out[0, :taken], out[1, :taken], out[2, :taken] = body.chain.start, 0.0, self._start_stddev
         if first:
             standing, self._findings = stand_by_gravity(body, first, self._settings)
+            self._contradiction, self._started = contradiction(body, first, self._settings), float(first.time[-1])
             self._tracker = self._new_tracker(standing, first, smooth)
             self._advance(first, 0, np.empty((3, len(first), len(body.names))), None)
         return taken

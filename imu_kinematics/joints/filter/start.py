@@ -60,6 +60,11 @@ def starts_at_rest(first: Recording) -> bool:
     return bool(np.linalg.norm(first.gyro.mean(axis=0)) < _LARGEST_BIAS)
 
 
+def joint_spread(chain: Chain, settings: Mapping[str, Any]) -> Array:
+    """The deviation of joints of which nothing is known."""
+    return np.clip(chain.upper - chain.lower, 1e-4, settings["filter.joint_spread"])
+
+
 def new_navigator(
     chain: Chain, home: Home, legged: bool, settings: Mapping[str, Any], rest: Recording | None
 ) -> Navigator:
@@ -96,7 +101,7 @@ def new_filter(
     given, (legs, feet), chain = group(settings, "filter"), standing, standing.legs[0]
     on_points = body.contact == "point"
     stance, knees = new_stance(legs, feet, on_points, posture), find_knees(legs, feet, on_points)
-    spread = np.clip(chain.upper - chain.lower, 1e-4, given["joint_spread"])
+    spread = joint_spread(chain, settings)
     rotation, position = map(np.array, sensor_pose(chain, chain.start))
     home, resting = find_home(stance, knees, position, rotation, spread), starts_at_rest(first)
     navigator = new_navigator(chain, home, len(knees.states) > 0, settings, first if resting else None)

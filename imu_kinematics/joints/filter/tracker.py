@@ -10,7 +10,6 @@ from ...jit import pinned
 from ...model.body import Body
 from ...model.mounting import Standing
 from ...structs import Struct
-from . import watch
 from .fallback import LONGEST_STROKE
 from .joint_layer.posture import Posture
 from .joint_layer.solver import new_solver
@@ -21,6 +20,7 @@ from .replay import solve_path
 from .smoother import Smoother
 from .start import new_filter
 from .step import advance
+from .watch import keeping_open_stances, warnings
 
 _SHARED = 0.3  # of the variance without lessons, the share that recurs in every stretch, and so is learnt with them
 _OPEN = 0.05  # rad: a deviation at which the orientation leaves a joint open
@@ -53,13 +53,13 @@ class ChainTracker:
         return self.__dict__
 
     @property
-    def lost(self) -> bool:
-        return bool(self._filter.watch.lost)
+    def watch(self) -> Struct:
+        return self._filter.watch
 
     @property
     def warnings(self) -> list[str]:
         ambiguous = [self._names[knee.joint] for knee in self._filter.solver.knees.states if knee.ambiguous]
-        return watch.warnings(self._filter.watch, ambiguous) + ([SLOW] if self._was_slow else [])
+        return warnings(self._filter.watch, ambiguous) + ([SLOW] if self._was_slow else [])
 
     def advance(self, samples: Recording, first: int, out: Array) -> int:
         if isinstance(self._reviewer, Learner):
@@ -77,7 +77,7 @@ class ChainTracker:
             parts = [values for values in (live.position, live.velocity, live.stddev) if values is not None]
             slow = np.searchsorted(self._slow, live.time, "right") % 2 == 1
             kept = [values[slow] for values in parts]  # later samples cannot mend what passed for rests
-            with watch.keeping_open_stances(live, self._filter.solver.spread):
+            with keeping_open_stances(live, self._filter.solver.spread):
                 self._reviewer.finish(live, self._filter.stance.legs, self._solve)
             for values, rows in zip(parts, kept, strict=True):
                 values[slow] = rows

@@ -32,7 +32,7 @@ _JOINTS = (
     *_COMMON,
     Argument("model", "", f"A preset, instead of the config's model: {', '.join(PRESETS)}"),
     Argument("height", "", "The person's height in metres"),
-    Argument("start_pose", "", "config, or encoders to take it from the joint states"),
+    Argument("start_pose", "", "config; or from the joint states, encoders or each_stand"),
     Argument("joint_states_topic", topics.REFERENCE, "The encoders"),
     Argument("compare", "true", "Score against the encoders"),
     Argument("results_file", "", "JSON file for the scores, written at the end"),

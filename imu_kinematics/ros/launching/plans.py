@@ -43,7 +43,7 @@ def replay(request: Request) -> Plan:
     imus = {name: request.resolved(topic) for name, topic in nodes.sensors.items()}
     for name, topic in imus.items():
         bag.require(topic, topics.IMU_TYPE, f"Set {f'imus.{name}.topic' if name else 'imu_topic'}, or namespace.")
-    if plan.results or nodes.settings.get("start_pose") == "encoders" or nodes.settings.get("known_joints"):
+    if plan.results or nodes.settings.get("start_pose", "config") != "config" or nodes.settings.get("known_joints"):
         bag.require(encoders, topics.JOINT_STATE_TYPE, "Set joint_states_topic.")
     if request["urdf"]:
         nodes.add_robot(read_description(model_path(request["urdf"]), group(nodes.settings, "xacro_args")))

@@ -42,8 +42,8 @@ class PopulationTracker:
         self._pinned, self._heading = pinned(self._filter), 0.0
 
     @property
-    def lost(self) -> bool:
-        return bool(self._filter.watch.lost)
+    def watch(self) -> Struct:
+        return self._filter.watch
 
     @property
     def warnings(self) -> list[str]:
