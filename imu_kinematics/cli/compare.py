@@ -73,7 +73,7 @@ def command(
     if not any(score.max_error for score in scores.values()) and estimate.samefile(reference):
         logger.warning("This compares %s with itself. Give a reference, or a bag that holds both.", estimate)
     click.echo(json.dumps(scores_json(scores), indent=2) if as_json else score_table(scores, prismatic))
-    if estimated.stddev is not None:
+    if estimated.stddev is not None and not as_json:
         for note in unwatched(scores.coverage, prismatic):
             logger.info("Note: %s", note)
     if plot:

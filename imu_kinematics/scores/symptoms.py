@@ -55,7 +55,7 @@ class Alarm(NamedTuple):
 
 
 class Coverage(NamedTuple):
-    """The share of the time in which a joint was not judged, and the slip that showed in nine tenths of the rest."""
+    """The share of the time in which a joint was not judged, and the median size from which a slip showed."""
 
     blind: float
     smallest: float
@@ -133,7 +133,7 @@ class JointWatch:
     def coverage(self) -> Coverage:
         judged = left = sum(self._sizes.values())
         for size in sorted(self._sizes, reverse=True):
-            if (left := left - self._sizes[size]) < 0.9 * judged:
+            if (left := left - self._sizes[size]) < judged / 2:
                 return Coverage(1 - judged / self._ticks, size * _GRAIN)
         return Coverage(1.0, math.inf)
 
