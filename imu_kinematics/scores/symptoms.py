@@ -222,7 +222,7 @@ class JointWatch:
             self._pivot = now
         ours, theirs = now.estimate - self._pivot.estimate, now.reference - self._pivot.reference
         mirrored = abs(ours - theirs) > max(_CLEAR * abs(ours + theirs), self._allowed)
-        self._gather(self._reversed, "reversed", suspect and mirrored)
+        self._gather(self._reversed, "reversed", suspect and mirrored and self.moving)
 
     def _gather(self, evidence: _Evidence, kind: Kind, shows: bool) -> None:
         """An encoder may jump as it freezes or reverses, so a slip can turn out to be either."""

@@ -132,3 +132,10 @@ def test_a_fault_on_a_unix_clock_has_a_date_and_keeps_its_stamp():
     found = compare(replace(ESTIMATE, time=TIME + start), replace(encoders("slipped"), time=TIME + start))
     assert "since 2026-03-04 10:20:38 " in found.warnings[0] and ", 8.0 s after the start." in found.warnings[0]
     assert found["knee"].disagrees_from == pytest.approx(start + 8.0, abs=0.06, rel=0)
+
+
+def test_an_encoder_that_stands_away_from_the_estimate_is_not_taken_for_reversed():
+    """The reading falls and then stands, while the estimate drifts as far the other way."""
+    truth = np.where(KNEE, -0.2 * np.clip(TIME - 2, 0, 1)[:, None], TRUTH)
+    position = np.where(KNEE, 0.2 * np.clip(TIME / 6 - 1, 0, 1)[:, None], TRUTH)
+    assert not compare(replace(ESTIMATE, position=position), Trajectory(TIME, NAMES, truth)).alarms
