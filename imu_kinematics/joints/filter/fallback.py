@@ -31,6 +31,8 @@ _ANYWHERE = 10.0  # m^2, a variance of the position that says nothing
 _TAILS = (
     1.5  # on the variance: the joints that the orientation leaves open move together, so further than the prior has
 )
+# Each stop errs in much the same way, so their errors add up faster than the filter has it:
+_STROKES, _MOST_ALIKE = 5.0, 3.0  # s without a return for each further variance; and the most variances
 _FADING = 0.5  # s in which the estimate changes over
 
 
@@ -54,6 +56,7 @@ def new_fallback(solver: Solver, stance: Stance, pose: Struct, used: bool) -> Fa
         slow=False,  # whether the position is in doubt
         bias=np.zeros(3),  # the gyroscope's, as estimated when that began
         heading=0.0,  # rad by which later changes of that estimate may have turned the heading
+        away=0.0,  # s since the last return
         share=0.0,  # of the fallback in the estimate
     )
     n = len(solver.spread)
@@ -92,17 +95,21 @@ def watch_pace(fallback: Fallback, pose: Struct, x: Array, rate: Vector, noise: 
         _time_stroke(status, rate, noise, dt)
     if pose.decision & LOST or (status.brisk and pose.decision & AT_HOME):
         status.slow, status.heading = False, 0.0
+    status.away = 0.0 if pose.decision & (AT_HOME | LOST) else status.away + dt * status.used
     status.heading += status.slow * norm(subtract(vector(x, GYRO_BIAS), vector(status.bias, 0))) * dt
 
 
 @kernel
 def fall_back(fallback: Fallback, s: Solver, stance: Stance, pose: Struct, dt: float) -> None:
-    """While the position is in doubt: widen the variance of `s`, and say how far the estimate leans on the fallback.
+    """Long after a return, widen the variance of `s`. While the position is in doubt, widen it to the fallback's.
 
-    It leans the more, the further `s` has strayed from it, by the measure of what the orientation leaves open.
+    The estimate then leans on the fallback, the more so the further `s` has strayed from it, by the measure of
+    what the orientation leaves open.
     """
     status, own, blind = fallback.status, fallback.solver, fallback.pose
     if not status.slow:
+        for i in range(len(s.position)):
+            s.variance[i] *= min(max(status.away / _STROKES, 1.0), _MOST_ALIKE)
         status.share = max(status.share - dt / _FADING, 0.0)
         if status.share == 0.0:
             copy_vector(s.position, own.position)
