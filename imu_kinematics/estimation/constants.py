@@ -43,7 +43,7 @@ class Constants(NamedTuple):
     rotation_slack: float = 0.0027  # rad, by which links bend from moment to moment
     position_slack: float = 0.001  # m
     foot_radius: float = 0.01  # m, of a point foot, which rolls
-    start: float = 0.0025  # rad, of a given start pose, which is usually read from encoders
+    start_tolerance: float = 0.0025  # rad, of a given start pose, which is usually read from encoders
 
     # Movement
     lever: float = 0.3  # m from a sensor to the axis that it turns about
@@ -87,6 +87,7 @@ WIDENED = (
     "gyro_gain",
     "position_slack",
     "rotation_slack",
+    "start_tolerance",
 )
 """The constants that a larger parameter `filter.<name>` replaces."""
 

@@ -60,7 +60,7 @@ def new_model(body: Body, constants: Constants) -> Model:
     for k in np.flatnonzero(tree.parent == 0) if not (body.free or body.planted) else ():
         searched[tree.joint[k]] &= abs(base[2, :3] @ tree.origin[k, :3, :3] @ tree.axis[k]) < _UPRIGHT
     widest = np.maximum(ranges, 1e-3) ** 2 / 12.0
-    variance = np.where([name in body.unplaced for name in names], widest, constants.start**2)
+    variance = np.where([name in body.unplaced for name in names], widest, constants.start_tolerance**2)
     start = np.array([[body.start[name] for name in names], variance])
     return Model(body, constants, names, tree, base, start, limits, turning.astype(float), widest, searched)
 

@@ -66,3 +66,16 @@ def test_a_robot_that_never_moves_is_not_seen_to_move_by_a_cheap_sensor_that_war
     estimate = estimator.run(Recording(time, rows[:, :3], rows[:, 3:]))
     assert np.degrees(np.abs(estimate.position - chain.start)).max() < 2.0
     assert not find_repetitions(estimate, estimator.body)
+
+
+def test_a_stated_tolerance_covers_a_start_pose_that_gravity_cannot_check(perform):
+    settings = {"base_link": "base", "imu_link": "fore", "imu_xyz": (0.25, 0, 0), "initial_positions": {"elbow": 1.1}}
+    recording, truth = perform(
+        Estimator(settings, robot_description=ARM).body, [(1.2, (0.5, 0.7)), (1.2, (0, 1.1))] * 4
+    )
+    settings["initial_positions"]["shoulder"] = np.radians(3.5)
+    shares = [
+        overconfident(Estimator(settings | stated, robot_description=ARM).run(recording), truth)
+        for stated in ({}, {"filter.start_tolerance": 0.03})
+    ]
+    assert shares[0] > 0.2 and shares[1] < 0.01

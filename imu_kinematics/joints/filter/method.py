@@ -46,11 +46,12 @@ class Tracker(Protocol):
 
 
 def _errors_of_guesses(body: Body, settings: Mapping[str, Any]) -> tuple[float, float]:
-    """Of a person's leg: from a start pose that is not stated, and from lengths that are not."""
+    """From the start pose; and for a person's leg, from lengths that are not stated."""
     if body.preset != "human_leg":
-        return 0.0, 0.0
+        return settings["filter.start_tolerance"], 0.0
     measured = all(settings[f"subject.{name}"] is not None for name in ("thigh_length", "imu_up"))
-    return 0.0 if group(settings, "initial_positions") else _UNSTATED, 0.0 if measured else _UNMEASURED
+    offset = max(settings["filter.start_tolerance"], 0.0 if group(settings, "initial_positions") else _UNSTATED)
+    return offset, 0.0 if measured else _UNMEASURED
 
 
 class FilterMethod:

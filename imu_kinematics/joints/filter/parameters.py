@@ -3,6 +3,13 @@
 from ...parameters.declaration import Parameter
 
 _SPREADS = (  # name, default, unit, range, help
+    (
+        "start_tolerance",
+        0.0,
+        "rad",
+        (0.0, 1.0),
+        "How far the start pose may be off, such as 0.03 if it was set by eye.",
+    ),
     ("return_tolerance", 0.003, "rad", (1e-4, 0.5), "How closely each joint returns to its start."),
     ("accel_noise", 0.002, "m/s^2/sqrt(Hz)", (1e-5, 1.0), "Least accelerometer noise; more is detected."),
     ("gyro_noise", 0.0003, "rad/s/sqrt(Hz)", (1e-6, 0.1), "Least gyroscope noise; more is detected."),
