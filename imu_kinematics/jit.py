@@ -90,8 +90,19 @@ def _compiler_digest() -> str:
     return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
 
 
+@cache
+def _savings() -> dict[str, bool]:
+    """The options that spare a kernel its wrapper for C and its reference counts, if this numba still takes them."""
+    options = {"no_cfunc_wrapper": True, "_nrt": False}
+    try:
+        _numba().njit("void()", **options)(lambda: None)
+    except Exception:  # whatever a numba that we do not know may raise
+        return {}
+    return options
+
+
 def _public(function: Function, style: str, **options: Any) -> Any:
-    return _numba().njit(**options)(function)
+    return _numba().njit(**options, **_savings())(function)
 
 
 @cache

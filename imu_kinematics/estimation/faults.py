@@ -9,33 +9,17 @@ from ..data import Array
 from ..jit import pinned
 from ..signal.merged import Merged
 from .hypotheses import Hypotheses
-from .misfit import misfit_angle
 from .start import Model, new_rows
-from .state import ACCEL_BIAS, GYRO_GAIN, MOUNTING_ANGLE, SENSOR
 from .step import Run
 
 _SUSPECTS = 5  # the sensors among which every pair is tried
-
-
-def misfits(run: Run) -> Array:
-    """How far each frame strays from the model, rad. A gain that no sound sensor has counts as so much."""
-    angles = np.array([misfit_angle(run.constants, run.misfits.inflation, k) for k in range(len(run.frames.weight))])
-    gains = np.abs(run.estimate.x[: run.layout.at_joints].reshape(-1, SENSOR)[:, GYRO_GAIN:ACCEL_BIAS]).max(axis=1)
-    angles[: len(gains)] = np.maximum(angles[: len(gains)], gains)
-    return angles
-
-
-def slips(run: Run) -> Array:
-    """How far each sensor seems to have turned on its link, rad."""
-    blocks = run.estimate.x[: run.layout.at_joints].reshape(-1, SENSOR)
-    return np.maximum(np.linalg.norm(blocks[:, MOUNTING_ANGLE : MOUNTING_ANGLE + 3], axis=1), run.misfits.slipped)
 
 
 def suspicions(hypotheses: Hypotheses) -> Array:
     """The largest angle that speaks against each sensor."""
     run = hypotheses.run
     at_start = np.array([hypotheses.contradicted.get(sensor, 0.0) for sensor in range(run.layout.sensors)])
-    return np.max([misfits(run)[: run.layout.sensors], slips(run), at_start], axis=0)
+    return np.max([run.misfits.strays[: run.layout.sensors], run.misfits.slips, at_start], axis=0)
 
 
 def find_swap(hypotheses: Hypotheses, samples: Merged) -> tuple[int, int] | None:
@@ -69,7 +53,7 @@ def start_warning(model: Model, contradicted: dict[int, float]) -> list[str]:
 
 def slip_warning(model: Model, run: Run, t: float) -> tuple[int, str]:
     """The likeliest sensor to have slipped, and the warning. Two on a free base cannot be told apart."""
-    sensor, sensors = int(slips(run).argmax()), model.body.sensors
+    sensor, sensors = int(run.misfits.slips.argmax()), model.body.sensors
     suspects = [0, 1] if model.body.free and len(sensors) == 2 else [sensor]
     return suspects[0], (
         f"The sensor {' or '.join(repr(sensors[k].name) for k in suspects)} has slipped on its link, or "

@@ -104,8 +104,8 @@ class Filter:
         if self._history and age >= self._refine_at:
             self._refine_at = age + constants.review * math.ceil(age / 4.0)
             hypotheses.refine(_joined(self._history))
-        misfits, slips = faults.misfits(hypotheses.run), faults.slips(hypotheses.run)
-        if misfits.max() > constants.lost:
+        misfits, slips = hypotheses.run.misfits.strays.tolist(), hypotheses.run.misfits.slips.tolist()
+        if max(misfits) > constants.lost:
             self._lost_since = t if self._lost_since is None else self._lost_since
         elif age > constants.patience:
             self._lost_since = None
@@ -114,7 +114,8 @@ class Filter:
             age > constants.patience and max([*slips, *hypotheses.contradicted.values()]) > constants.slipped
         )
         if (
-            not (odd or self.lost)
+            self._swap_trials
+            and not (odd or self.lost)
             and hypotheses.run.joints.reach.max() > constants.apart**2 / 4.0
             and age > 2.0 * constants.patience
         ):
@@ -123,12 +124,12 @@ class Filter:
             self._swap, self._swap_trials = faults.find_swap(hypotheses, _joined(self._history)), self._swap_trials - 1
         if stuck and not self._swap:
             since = (self._lost_since or t) - self._began
-            self._findings.setdefault(None, faults.lost_warning(self._model, int(misfits.argmax()), since))
+            self._findings.setdefault(None, faults.lost_warning(self._model, int(np.argmax(misfits)), since))
             self._patience *= 2.0
             self._begin(Hypotheses(resumed(self._model, hypotheses.run)))
             if self._attempts:
                 self._attempts.append(Attempt(self._hypotheses, k))
-        elif slips.max() > constants.slipped and len(hypotheses.all) == 1:
+        elif max(slips) > constants.slipped and len(hypotheses.all) == 1:
             self._findings.setdefault(*faults.slip_warning(self._model, hypotheses.run, t - self._began))
         if age > constants.history and hypotheses is self._hypotheses:
             self._history, hypotheses.keeps_alignments = None, bool(self._attempts)

@@ -19,7 +19,7 @@ class Linear(NamedTuple):
     jacobian: Array  # J, (rows, size)
     product: Array  # J P; after an update, L^-1 J P
     square: Array  # J P J^T; after an update, its lower triangle is L, where L L^T = J P J^T + R
-    columns: NDArray[np.int64]  # (size + 4,), for those of a row that are not zero
+    columns: NDArray[np.uint64]  # for those of a row that are not zero; an unsigned index is quicker
 
 
 class Measurements(NamedTuple):
@@ -32,7 +32,7 @@ class Measurements(NamedTuple):
 
 def new_linear(rows: int, size: int) -> Linear:
     rows += 3
-    return Linear(np.zeros((rows, size)), np.zeros((rows, size)), np.zeros((rows, rows)), np.zeros(size + 4, np.int64))
+    return Linear(np.zeros((rows, size)), np.zeros((rows, size)), np.zeros((rows, rows)), np.zeros(size, np.uint64))
 
 
 def new_measurements(rows: int, size: int) -> Measurements:
@@ -61,6 +61,17 @@ def _add_four(target: Array, factors: tuple[float, ...], source: Array, rows: tu
 
 
 @kernel
+def _dot_four(target: Array, h: Array, columns: NDArray[np.uint64], source: Array, first: int) -> None:
+    """target[i] = h . source[i], for four rows from `first` on and an h that is zero but in `columns`."""
+    s0, s1, s2, s3 = source[first], source[first + 1], source[first + 2], source[first + 3]
+    a = b = c = d = 0.0
+    for k in range(len(columns)):
+        j = columns[k]
+        a, b, c, d = a + h[j] * s0[j], b + h[j] * s1[j], c + h[j] * s2[j], d + h[j] * s3[j]
+    target[first], target[first + 1], target[first + 2], target[first + 3] = a, b, c, d
+
+
+@kernel
 def _multiply(linear: Linear, count: int, covariance: Array) -> None:
     """J P and J P J^T, for the first `count` rows."""
     columns = linear.columns
@@ -75,11 +86,10 @@ def _multiply(linear: Linear, count: int, covariance: Array) -> None:
             _add_four(product, (h[a], h[b], h[c], h[d]), covariance, (a, b, c, d))
         for k in range(found - found % 4, found):
             add_scaled(product, h[columns[k]], covariance[columns[k]], len(h))
-        for other in range(i + 1):
-            total = 0.0
-            for k in range(found):
-                total += h[columns[k]] * linear.product[other, columns[k]]
-            linear.square[i, other] = linear.square[other, i] = total
+        for four in range(i // 4 + 1):
+            _dot_four(linear.square[i], h, columns[:found], linear.product, 4 * four)
+        for other in range(i):
+            linear.square[other, i] = linear.square[i, other]
 
 
 @kernel
@@ -91,7 +101,7 @@ def propagate(covariance: Array, transition: Linear, rows: NDArray[np.int64], no
             transition.product[i, rows[k]] = transition.square[i, k]
     for j in range(len(noise)):
         for i in range(len(rows)):
-            covariance[j, rows[i]] = transition.product[i, j]
+            covariance[j, np.uint64(rows[i])] = transition.product[i, j]
     for i in range(len(rows)):
         set_scaled(covariance[rows[i]], 1.0, transition.product[i])
     for j in range(len(noise)):
@@ -135,12 +145,12 @@ def solve_update(covariance: Array, measurements: Measurements, count: int, offs
 @vectorised
 def _subtract_four(covariance: Array, i: int, other: int, w: Array, k: int, length: int) -> None:
     """Subtract from two different rows of P their share of the outer products of four rows of W."""
-    a0, a1, a2, a3 = w[k, i], w[k + 1, i], w[k + 2, i], w[k + 3, i]
-    b0, b1, b2, b3 = w[k, other], w[k + 1, other], w[k + 2, other], w[k + 3, other]
+    a0, a1, a2, a3 = -w[k, i], -w[k + 1, i], -w[k + 2, i], -w[k + 3, i]
+    b0, b1, b2, b3 = -w[k, other], -w[k + 1, other], -w[k + 2, other], -w[k + 3, other]
     first, second, w0, w1, w2, w3 = covariance[i], covariance[other], w[k], w[k + 1], w[k + 2], w[k + 3]
     for j in range(length):
-        first[j] -= a0 * w0[j] + a1 * w1[j] + a2 * w2[j] + a3 * w3[j]
-        second[j] -= b0 * w0[j] + b1 * w1[j] + b2 * w2[j] + b3 * w3[j]
+        first[j] += a0 * w0[j] + a1 * w1[j] + a2 * w2[j] + a3 * w3[j]
+        second[j] += b0 * w0[j] + b1 * w1[j] + b2 * w2[j] + b3 * w3[j]
 
 
 @kernel
@@ -157,5 +167,6 @@ def finish_update(covariance: Array, linear: Linear, count: int) -> None:
         for four in range((count + 3) // 4):
             _subtract_four(covariance, i, i + 1, w, 4 * four, length)
     for i in range(size):
-        for j in range(i):
-            covariance[j, i] = covariance[i, j]
+        upper, lower = covariance[i, i:], covariance[i:, i]
+        for j in range(size - i):
+            upper[j] = lower[j]

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data import Array
-from ..geometry import dot, vector
+from ..geometry import dot, norm, vector
 from ..jit import kernel
 from .constants import Constants
 from .measurements.kinematics import Frames
-from .state import ATTITUDE, MOUNTING_ANGLE, SENSOR, Layout
+from .state import ACCEL_BIAS, ATTITUDE, GYRO_GAIN, MOUNTING_ANGLE, SENSOR, Layout
 
 _ABSORBED = 4.0  # an update leaves about half of a residual, so a quarter of its square
 _ORDINARY = 10.0  # the square of a whitened residual, up to which it is no outlier
@@ -26,11 +26,13 @@ class Misfits(NamedTuple):
     lasting: Array  # (sensors,), its misfit over the last seconds, rad
     loosened: Array  # (sensors,), the slip for which its mounting has lately been given process noise, rad
     slipped: Array  # (sensors,), the most by which it has seemed to slip, rad
+    slips: Array  # (sensors,), that or the turn of its estimated mounting, whichever is larger
+    strays: Array  # (frames,), how far it is from the model, rad. A gain that no sound sensor has counts as so much
 
 
 def new_misfits(layout: Layout) -> Misfits:
     inflation = np.ones((layout.sensors + layout.feet, 2))
-    return Misfits(inflation, np.zeros((layout.sensors, 2)), *np.zeros((3, layout.sensors)))
+    return Misfits(inflation, np.zeros((layout.sensors, 2)), *np.zeros((4, layout.sensors)), np.zeros(len(inflation)))
 
 
 @kernel
@@ -54,10 +56,25 @@ def learn_misfit(layout: Layout, constants: Constants, frames: Frames, share: fl
 
 
 @kernel
-def misfit_angle(constants: Constants, inflation: Array, frame: int) -> float:
+def _misfit_angle(constants: Constants, inflation: Array, frame: int) -> float:
     """How far a frame strays beyond its slack, rad."""
     turn, shift = _slack_angle(constants, 0), _slack_angle(constants, 1)
     return math.sqrt((inflation[frame, 0] - 1.0) * turn**2 + (inflation[frame, 1] - 1.0) * shift**2)
+
+
+@kernel
+def sum_up_misfits(layout: Layout, constants: Constants, x: Array, misfits: Misfits) -> float:
+    """Fill `strays` and `slips`. Returns the doubt that the worst frame casts on every joint, rad."""
+    worst = constants.bending
+    for frame in range(len(misfits.strays)):
+        misfits.strays[frame] = _misfit_angle(constants, misfits.inflation, frame)
+        worst = max(worst, misfits.strays[frame])
+    for sensor in range(layout.sensors):
+        at = sensor * SENSOR
+        misfits.slips[sensor] = max(norm(vector(x, at + MOUNTING_ANGLE)), misfits.slipped[sensor])
+        for gain in range(at + GYRO_GAIN, at + ACCEL_BIAS):
+            misfits.strays[sensor] = max(misfits.strays[sensor], abs(x[gain]))
+    return 2.0 * (worst - constants.bending)
 
 
 @kernel
@@ -70,7 +87,7 @@ def loosen_mountings(
     about a joint's axis does not show, so it is taken to be twice as large as it seems.
     """
     for sensor in range(layout.sensors):
-        at, turned, angle = sensor * SENSOR, misfits.turned[sensor], misfit_angle(constants, misfits.inflation, sensor)
+        at, turned, angle = sensor * SENSOR, misfits.turned[sensor], _misfit_angle(constants, misfits.inflation, sensor)
         for i in range(2):
             turned[i] *= math.exp(-dt / constants.misfit_memory)
             turned[i] += correction[at + ATTITUDE + i] if angle > constants.bending else 0.0

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..data import Array
-from ..jit import kernel
+from ..jit import inlined, kernel
 from ..matrices import add_scaled, clear, copy_matrix
 from ..model.tree import Tree
 from ..signal.merged import Merged
@@ -19,7 +19,7 @@ from .measurements.kinematics import Frames, compare_frames, measure_frames
 from .measurements.limit import measure_limits
 from .measurements.rest import Rests, find_rests, measure_rests
 from .measurements.travel import measure_travel
-from .misfit import Misfits, learn_misfit, loosen_mountings, misfit_angle
+from .misfit import Misfits, learn_misfit, loosen_mountings, sum_up_misfits
 from .pose_prior import Joints, predict_joints, prior_surprise, review_joints
 from .prediction import Prediction, count_from, fade_gains, predict_ground, predict_sensors
 from .readout import Readout, follow_frames, move
@@ -62,15 +62,15 @@ class Run(NamedTuple):
 
 
 @kernel
-def _anchor(run: Run) -> int:
+def _anchor(order: NDArray[np.int64], status: NDArray[np.int64]) -> int:
     """The aligned sensor that is nearest to the base."""
-    for k in range(len(run.order)):
-        if run.imus.status[run.order[k]] == ALIGNED:
-            return run.order[k]
-    return run.order[0]
+    for k in range(len(order)):
+        if status[order[k]] == ALIGNED:
+            return order[k]
+    return order[0]
 
 
-@kernel
+@inlined
 def _note_silences(run: Run, t: float, dt: float) -> None:
     """Which sensors have fallen silent, and which joints nothing moves with."""
     layout, frames, unseen = run.layout, run.frames, run.joints.unseen
@@ -88,13 +88,13 @@ def _note_silences(run: Run, t: float, dt: float) -> None:
         unseen[j] = 0.0 if seen else unseen[j] + dt
 
 
-@kernel
+@inlined
 def _predict(run: Run, t: float, dt: float) -> None:
     layout, constants, estimate, imus, prediction = run.layout, run.constants, run.estimate, run.imus, run.prediction
     starting, age = run.progress[COMPLETE] >= t, t - run.progress[BEGAN]
     predict_sensors(layout, constants, imus, run.misfits.inflation, prediction)
     if layout.free:
-        count_from(layout, estimate, prediction, _anchor(run))
+        count_from(layout, estimate, prediction, _anchor(run.order, imus.status))
     predict_joints(layout, constants, estimate, run.joints, prediction, dt, starting, run.offset)
     predict_ground(layout, constants, run.readout.velocity, dt, prediction.noise)
     propagate(estimate.covariance, prediction.transition, prediction.rows, prediction.noise)
@@ -104,19 +104,20 @@ def _predict(run: Run, t: float, dt: float) -> None:
     )  # once a second, as it is costly
 
 
-@kernel
+@inlined
 def measure(run: Run, t: float, dt: float) -> int:
     """Gather every measurement at the present state, with which `frames` has been compared. Returns their number."""
     layout, constants, estimate, rows = run.layout, run.constants, run.estimate, run.measurements
+    anchor = _anchor(run.order, run.imus.status)
     count = measure_frames(layout, run.tree, estimate, run.imus, t, run.frames, run.misfits.inflation, rows)
     count = measure_encoders(layout, constants, estimate.x, run.encoders, t, rows, count)
-    count = measure_rests(layout, constants, estimate.x, run.imus, run.rests, _anchor(run), rows, count)
+    count = measure_rests(layout, constants, estimate.x, run.imus, run.rests, anchor, rows, count)
     count = measure_biases(estimate.x, run.bias_prior, rows, count)
     count = measure_limits(layout, estimate, run.joints.limits, rows, count)
-    return measure_travel(constants, estimate.x, _anchor(run), dt, rows, count) if layout.free and dt else count
+    return measure_travel(constants, estimate.x, anchor, dt, rows, count) if layout.free and dt else count
 
 
-@kernel
+@inlined
 def _update(run: Run, t: float, dt: float) -> None:
     """Linearise again, and weigh outliers down, until neither changes much."""
     layout, estimate, offset, error = run.layout, run.estimate, run.offset, run.error
@@ -146,7 +147,7 @@ def _update(run: Run, t: float, dt: float) -> None:
     run.progress[ROWS] = count
 
 
-@kernel
+@inlined
 def _step(run: Run, t: float) -> None:
     layout, constants, estimate, progress = run.layout, run.constants, run.estimate, run.progress
     dt = t - progress[STEP_TIME] if math.isfinite(progress[STEP_TIME]) else 0.0
@@ -162,14 +163,11 @@ def _step(run: Run, t: float) -> None:
     copy_matrix(run.frames.residual, run.readout.left)
     learn_misfit(layout, constants, run.frames, min(dt / constants.misfit_memory, 1.0), run.misfits.inflation)
     loosen_mountings(layout, constants, run.misfits, run.correction, dt, run.prediction.noise)
-    misfit = 0.0
-    for frame in range(len(run.frames.weight)):
-        misfit = max(misfit, misfit_angle(constants, run.misfits.inflation, frame))
-    doubt = 2.0 * max(misfit - constants.bending, 0.0)
+    doubt = sum_up_misfits(layout, constants, estimate.x, run.misfits)
     review_joints(layout, constants, estimate, run.joints, run.readout.velocity, doubt, dt, t - progress[BEGAN])
 
 
-@kernel
+@inlined
 def _take_encoders(run: Run, t: float, positions: Array) -> None:
     """A known joint starts at its first reading."""
     layout, x = run.layout, run.estimate.x
@@ -181,7 +179,7 @@ def _take_encoders(run: Run, t: float, positions: Array) -> None:
     read_encoders(run.constants, run.encoders, t, positions)
 
 
-@kernel
+@inlined
 def _is_due(run: Run, t: float) -> bool:
     """Whether a step is due. The first waits a while for the encoders."""
     if run.progress[STEP_TIME] == -math.inf:
@@ -194,7 +192,7 @@ def _is_due(run: Run, t: float) -> bool:
     return t - run.progress[STEP_TIME] > 0.95 * run.constants.step
 
 
-@kernel
+@inlined
 def _follow(run: Run, t: float) -> None:
     dt = t - run.progress[ROW_TIME]
     move(run.layout, run.estimate, dt if dt <= run.constants.silence else 0.0, run.readout.velocity)
@@ -203,7 +201,7 @@ def _follow(run: Run, t: float) -> None:
     run.progress[ROW_TIME] = t
 
 
-@kernel
+@inlined
 def _write_row(run: Run, row: Array) -> None:
     """The estimated joints' positions, velocities and variances, then the base's rotation by rows."""
     layout, joints = run.layout, run.layout.estimated

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from imu_kinematics.estimation import smoother
+from imu_kinematics.estimation import prediction, smoother, state
 from imu_kinematics.estimation.constants import Constants
 from imu_kinematics.estimation.kalman import finish_update, new_linear, new_measurements, propagate, solve_update
 from imu_kinematics.estimation.start import new_model, new_run
@@ -51,9 +51,27 @@ def test_the_update_whatever_an_earlier_one_has_left(size, count):
     assert np.array_equal(covariance, covariance.T)
 
 
-@pytest.mark.parametrize(("memory", "tolerance"), [(200e6, 1e-9), (1.5e5, 1e-4)])
-def test_the_smoother_against_rauch_tung_and_striebel(machine, monkeypatch, memory, tolerance):
-    """A random linear system in a run's arrays. It forgets quickly, so that a full memory costs little."""
+@pytest.mark.usefixtures("plain_python")
+def test_the_gains_fade_towards_their_prior(machine):
+    run = new_run(new_model(machine("known").body, Constants()))
+    size, x, p = run.layout.size, run.estimate.x, run.estimate.covariance
+    prior, (covariance, _, random), fading = np.diag(p).copy(), problem(size, 1), np.ones(size)
+    fading[np.r_[state.GYRO_GAIN : state.ACCEL_BIAS, state.ACCEL_GAIN : state.ACCEL_LAG]] = np.exp(-0.2)
+    x[:], p[:] = (before := random.normal(size=size)), covariance
+    expected = np.outer(fading, fading) * covariance + np.diag((1.0 - fading**2) * prior)
+    for dt, stated in ((0.2 * run.constants.gain_time, fading), (0.0, 1.0)):
+        prediction.fade_gains(run.layout, run.constants, run.estimate, run.prediction, dt)
+        assert run.prediction.fading == pytest.approx(stated)
+        assert x == pytest.approx(fading * before)
+        assert np.allclose(p, expected, rtol=0.0, atol=1e-12)
+
+
+@pytest.mark.usefixtures("plain_python")
+@pytest.mark.parametrize(("memory", "coupling", "tolerance"), [(200e6, 0.3, 1e-9), (1.5e5, 0.0, 1e-4)])
+def test_the_smoother_against_rauch_tung_and_striebel(machine, monkeypatch, memory, coupling, tolerance):
+    """A random linear system in a run's arrays. Unless it is coupled to a gain, which fades slowly, it forgets so
+    quickly that a full memory costs little.
+    """
     monkeypatch.setattr(smoother, "_MEMORY", memory)
     run, random, steps, count = new_run(new_model(machine("known").body, Constants())), np.random.default_rng(1), 60, 5
     size, joint, changed, p = run.layout.size, run.layout.at_joints, run.prediction.rows, run.estimate.covariance
@@ -63,8 +81,11 @@ def test_the_smoother_against_rauch_tung_and_striebel(machine, monkeypatch, memo
         transition, jacobian = np.eye(size), np.zeros((count, size))
         transition[np.ix_(changed, changed)] = random.normal(0.0, 0.2, (len(changed), len(changed)))
         jacobian[:, changed] = random.normal(size=(count, len(changed)))
+        transition[changed, state.GYRO_GAIN] = coupling * random.normal(size=len(changed))
         run.prediction.transition.jacobian[: len(changed)] = transition[changed]
         propagate(p, run.prediction.transition, changed, np.full(size, 0.1))
+        prediction.fade_gains(run.layout, run.constants, run.estimate, run.prediction, 20.0 * (k % 3 == 0))
+        transition *= run.prediction.fading[:, None]
         prior = transition @ x, p.copy()
         run.measurements.linear.jacobian[:count], run.measurements.variance[:count] = jacobian, 0.5
         run.measurements.residual[:count] = jacobian @ prior[0] - random.normal(size=count)

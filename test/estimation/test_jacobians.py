@@ -134,6 +134,16 @@ def test_the_joints_prediction(machine, starting, unseen):
     assert numeric[:, layout.at_means :].any() != starting
 
 
+@pytest.mark.parametrize(("name", "spread"), [("free", Constants().least_spread), ("arm", Constants().standing_spread)])
+def test_a_still_joint_is_held_less_tightly_on_a_base_that_stands(machine, name, spread):
+    run = new_run(new_model(machine(name).body, Constants()))
+    pose_prior.predict_joints(
+        run.layout, run.constants, run.estimate, run.joints, run.prediction, 0.05, False, run.offset
+    )
+    (pull, noise), crossing = run.joints.process.T, spread / run.constants.least_speed
+    assert noise * 0.05 / pull**2 == pytest.approx(spread**2 * (2.0 * crossing + run.constants.turn_time))
+
+
 @pytest.mark.parametrize(
     ("name", "changes", "age", "rows"),
     [

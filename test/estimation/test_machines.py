@@ -11,6 +11,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from imu_kinematics import InputError, Recording, Trajectory
+from imu_kinematics.estimation.constants import Constants
 
 ANYWHERE = 5.2 / math.sqrt(12.0)  # the deviation of a joint that may be anywhere within its limits
 
@@ -88,6 +89,16 @@ def test_a_late_or_silent_sensor_widens_its_joint_and_is_taken_up(machine, trial
     assert run.rmse(estimate, since=silent[1] + 2.0).max() < 2.0
     assert run.covered(estimate) > 0.95
     assert not estimator.lost
+
+
+@pytest.mark.parametrize("name", ["arm", "free"])
+def test_only_an_upright_first_axis_never_recovers_from_a_short_gap(machine, trial, name):
+    run = trial(name)
+    estimate = machine(name).run({sensor: without(each, 4.0, 4.4) for sensor, each in run.recordings.items()})
+    assert estimate.stddev[at(estimate, 3.9)].max() < 0.05
+    assert (estimate.stddev[at(estimate, 4.4) :, 0].min() > 0.4 * Constants().unseen_speed) == (name == "arm")
+    assert estimate.stddev[-1, 1:].max() < 0.05
+    assert run.covered(estimate) > 0.95
 
 
 def test_swapped_sensors_are_both_named(machine, trial):
