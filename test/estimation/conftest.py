@@ -112,8 +112,9 @@ def trial(machine):
 
 
 @pytest.fixture
-def plain_python(monkeypatch):
+def plain_python(monkeypatch, machine):
     """Kernels that are reached through their modules run uncompiled, which for a few calls is far quicker."""
+    machine("known")  # a module that is first imported during the test would keep the uncompiled kernels for good
     for module in [module for name, module in sys.modules.items() if name.startswith("imu_kinematics.")]:
         for name, value in list(vars(module).items()):
             if type(value).__module__ != "builtins" and hasattr(value, "py_func"):
