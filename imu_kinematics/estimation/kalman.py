@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..data import Array
 from ..jit import kernel, vectorised
-from ..matrices import add_scaled, cholesky, clear, set_scaled
+from ..matrices import add_scaled, cholesky, clear, inner, set_scaled
 
 
 class Linear(NamedTuple):
@@ -124,9 +124,7 @@ def solve_update(covariance: Array, measurements: Measurements, count: int, offs
     surprise = 0.0
     clear(error)
     for i in range(count):
-        total = -innovation[i]
-        for j in range(len(offset)):
-            total += linear.jacobian[i, j] * offset[j]
+        total = inner(linear.jacobian[i], offset) - innovation[i]
         for k in range(i):
             total -= root[i, k] * innovation[k]
         for four in range(i // 4):

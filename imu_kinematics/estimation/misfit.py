@@ -32,7 +32,8 @@ class Misfits(NamedTuple):
 
 def new_misfits(layout: Layout) -> Misfits:
     inflation = np.ones((layout.sensors + layout.feet, 2))
-    return Misfits(inflation, np.zeros((layout.sensors, 2)), *np.zeros((4, layout.sensors)), np.zeros(len(inflation)))
+    turned, (lasting, loosened, slipped, slips) = np.zeros((layout.sensors, 2)), np.zeros((4, layout.sensors))
+    return Misfits(inflation, turned, lasting, loosened, slipped, slips, np.zeros(len(inflation)))
 
 
 @kernel

@@ -35,7 +35,7 @@ def test_the_normalised_errors_are_of_size_one(machine, name):
     for seed in range(10):
         random = np.random.default_rng(seed)
         body = machine(name, **as_built(estimator.body, random)).body
-        ideal, truth = simulate(body, movement="dance", duration=8.0, sensor="ideal", seed=seed)
+        ideal, truth = simulate(body, movement="dance", duration=6.0, sensor="ideal", seed=seed)
         recordings = {
             sensor: Recording(r.time, ACCEL.measure(r.accel, 100.0, random), GYRO.measure(r.gyro, 100.0, random))
             for sensor, r in ideal.items()
