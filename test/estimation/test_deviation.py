@@ -24,7 +24,7 @@ def as_built(body, random):
             "xyz": random.normal(sensor.pose[:3, 3], PRIOR.mounting_place).tolist(),
             "rpy": (turn * Rotation.from_matrix(sensor.pose[:3, :3])).as_euler("xyz").tolist(),
         }
-    start = {name: random.normal(q, PRIOR.start) for name, q in body.start.items()}
+    start = {name: random.normal(q, PRIOR.start_tolerance) for name, q in body.start.items()}
     slope = {} if body.free else {"base_rpy": [*random.normal(0.0, PRIOR.slope, 2), 0.0]}
     return {"imus": imus, "initial_positions": start} | slope
 
