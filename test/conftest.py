@@ -62,3 +62,37 @@ def squatter():
         return Recording(time, *readings), Trajectory(time, body.names, body.chain.start + moved)
 
     return squatter
+
+
+@pytest.fixture(scope="session")
+def stroll(planted_settings):
+    """A HOAP-3's settings, samples and joints: it stands, walks from 2 to 8 s, and from 10 s squats in a deeper stand.
+
+    The second half of the walk is the first played backwards.
+    """
+    import numpy as np
+
+    from imu_kinematics import Estimator, Recording, Trajectory
+    from imu_kinematics.simulation.sensors import SENSOR_ERRORS
+    from imu_kinematics.simulation.simulate import simulate
+
+    def standing(knee):
+        bends = {"hip_pitch": -knee / 2, "knee": knee, "ankle_pitch": -knee / 2}
+        return {f"initial_positions.{side}_{name}": q for side in ("left", "right") for name, q in bends.items()}
+
+    settings = planted_settings["biped"] | standing(0.7)
+    body, deeper = Estimator(settings).body, Estimator(settings | standing(1.0)).body
+    feet = {"imus.left.link": "left_foot", "imus.right.link": "right_foot"}
+    free = Estimator({"imus.torso.link": "imu_link", "joints": body.names} | standing(0.7) | feet).body
+    walked, steps = simulate(free, movement="walk", duration=5.0, sensor="ideal")
+    squatted, squats = simulate(deeper, duration=10.0, sensor="ideal")
+    walk, time, random = walked["torso"], np.arange(1800) / 100.0, np.random.default_rng(0)
+    accel = np.r_[walk.accel, walk.accel[:199:-1], squatted.accel]
+    gyro = np.r_[walk.gyro, -walk.gyro[:199:-1], squatted.gyro]
+    back = steps.position[:199:-1] + np.linspace(0.0, deeper.chain.start - body.chain.start, 300)
+    readings = (errors.measure(x, 100.0, random) for errors, x in zip(SENSOR_ERRORS["mtx"], (accel, gyro), strict=True))
+    return (
+        settings,
+        Recording(time, *readings),
+        Trajectory(time, body.names, np.r_[steps.position, back, squats.position]),
+    )

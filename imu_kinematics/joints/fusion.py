@@ -11,12 +11,16 @@ from ..estimation.filter import Filter
 from ..model.body import Body
 from ..parameters.settings import Settings
 from ..signal.merger import Batch, Merger
+from .filter.footfalls import stands_on_legs
 from .method import stamped
+from .walks import BetweenWalks
 
 
 class Fusion:
     def __init__(self, body: Body, settings: Settings) -> None:
-        self._body, self._settings, self.filter = body, settings, Filter(body, settings)
+        may_walk = len(body.sensors) == 1 and not body.free and stands_on_legs(body)
+        self._body, self._settings = body, settings
+        self.filter = BetweenWalks(body, settings) if may_walk else Filter(body, settings)
         self.reset()
 
     def reset(self) -> None:
