@@ -66,7 +66,7 @@ def squatter():
 
 @pytest.fixture(scope="session")
 def stroll(planted_settings):
-    """A HOAP-3's settings, samples and joints: it stands, walks from 2 to 8 s, and from 10 s squats in a deeper stand.
+    """A HOAP-3's settings, samples and joints: it stands, walks from 3 to 9 s, and from 12 s squats in a deeper stand.
 
     The second half of the walk is the first played backwards.
     """
@@ -84,12 +84,12 @@ def stroll(planted_settings):
     body, deeper = Estimator(settings).body, Estimator(settings | standing(1.0)).body
     feet = {"imus.left.link": "left_foot", "imus.right.link": "right_foot"}
     free = Estimator({"imus.torso.link": "imu_link", "joints": body.names} | standing(0.7) | feet).body
-    walked, steps = simulate(free, movement="walk", duration=5.0, sensor="ideal")
+    walked, steps = simulate(free, movement="walk", duration=6.0, sensor="ideal")
     squatted, squats = simulate(deeper, duration=10.0, sensor="ideal")
-    walk, time, random = walked["torso"], np.arange(1800) / 100.0, np.random.default_rng(0)
+    walk, time, random = walked["torso"], np.arange(2000) / 100.0, np.random.default_rng(0)
     accel = np.r_[walk.accel, walk.accel[:199:-1], squatted.accel]
     gyro = np.r_[walk.gyro, -walk.gyro[:199:-1], squatted.gyro]
-    back = steps.position[:199:-1] + np.linspace(0.0, deeper.chain.start - body.chain.start, 300)
+    back = steps.position[:199:-1] + np.outer(np.minimum(time[:400] / 2.0, 1.0), deeper.chain.start - body.chain.start)
     readings = (errors.measure(x, 100.0, random) for errors, x in zip(SENSOR_ERRORS["mtx"], (accel, gyro), strict=True))
     return (
         settings,

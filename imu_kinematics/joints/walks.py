@@ -17,13 +17,13 @@ from ..jit import kernel
 from ..model.body import Body
 from ..signal.merged import Merged
 from ..structs import Struct
-from .filter.footfalls import listen_for_steps, new_footfalls
+from .filter.footfalls import Footfalls, listen_for_steps, new_footfalls
 from .filter.start import joint_spread
 from .filter.step import STEP
 
 
 @kernel
-def _listen(footfalls: Struct, increment: Increment, noise: Struct, samples: Merged, walking: NDArray) -> None:
+def _listen(footfalls: Footfalls, increment: Increment, noise: Struct, samples: Merged, walking: NDArray) -> None:
     for k in range(len(walking)):
         if samples.source[k] == 0:
             integrate(increment, samples.time[k], vector(samples.values[k], ACCEL), vector(samples.values[k], GYRO))
@@ -31,7 +31,7 @@ def _listen(footfalls: Struct, increment: Increment, noise: Struct, samples: Mer
                 listen_for_steps(footfalls, increment, noise.unrest[0])
                 measure_noise(noise, increment, (0.0, 0.0))
                 restart(increment)
-        walking[k] = footfalls.walking
+        walking[k] = footfalls.status.walking
 
 
 class BetweenWalks:
@@ -83,7 +83,7 @@ class BetweenWalks:
             if walking[first] and not self._walking:
                 self._filter, self._walks = self._later, self._walks + 1
                 self._filter.reset()
-            self._walking, count = bool(walking[first]), np.count_nonzero(part.row)
+            self._walking, count = bool(walking[first]), int(part.row.sum())
             if not self._walking:
                 rows = self._filter.smooth(part) if smooth else self._filter.process(part)
                 out[:, done : done + count] = rows.position, rows.velocity, rows.stddev

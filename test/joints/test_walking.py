@@ -32,8 +32,9 @@ def test_a_walk_is_noticed_and_the_next_stand_is_not_taken_on_trust(stroll, smoo
     settings, recording, truth = stroll
     estimator = Estimator(settings)
     estimate = estimator.run(recording, smooth=smooth)
-    assert (estimate.position[450:700] == estimator.body.chain.start).all() or smooth
-    assert estimate.stddev[450:].min() > UNKNOWN and overconfident(estimate, truth) < 0.02
+    assert np.abs(estimate.position[550:850] - estimator.body.chain.start).max() < 0.01
+    assert estimate.stddev[530:].min() > UNKNOWN
+    assert (np.abs(estimate.position - truth.position) < 3 * estimate.stddev)[530:].all()
     assert told(estimator, "The robot walked") and not estimator.lost
 
 
@@ -63,8 +64,8 @@ def test_with_known_joints_it_is_lost_in_a_walk_and_finds_the_next_stand(stroll)
     estimator = Estimator(settings | {"joints": ["left_knee"], "known_joints": known})
     estimate = estimator.run(recording, encoders=truth)
     knee = truth.position[:, truth.names.index("left_knee")]
-    assert estimate.stddev[450:700].min() > UNKNOWN and estimate.stddev[1100:].max() < 0.05
-    assert np.degrees(np.abs(estimate.position[1100:, 0] - knee[1100:])).max() < 2.0
+    assert estimate.stddev[530:850].min() > UNKNOWN and estimate.stddev[1300:].max() < 0.05
+    assert np.degrees(np.abs(estimate.position[1300:, 0] - knee[1300:])).max() < 2.0
     assert told(estimator, "walked 1 time") and not told(estimator, "slipped") and not estimator.lost
 
 
@@ -73,17 +74,17 @@ def test_each_stand_is_read_from_the_encoders(stroll, smooth):
     settings, recording, truth = stroll
     estimator = Estimator(settings | EACH_STAND)
     estimate = estimator.run(recording, smooth=smooth, encoders=truth)
-    assert estimate.stddev[100:200].max() < 0.02 and estimate.stddev[350:800].min() > UNKNOWN
-    assert np.median(estimate.stddev[1000:]) < 0.03 and degrees_off(estimate, truth, slice(1000, None)) < 1.5
+    assert estimate.stddev[100:200].max() < 0.02 and estimate.stddev[420:900].min() > UNKNOWN
+    assert np.median(estimate.stddev[1200:]) < 0.03 and degrees_off(estimate, truth, slice(1200, None)) < 1.5
     assert not estimator.lost and not estimator.warnings
 
 
 def test_each_stand_gives_the_same_numbers_sample_by_sample_with_encoders_that_come_late(stroll):
     settings, recording, truth = stroll
     estimator, states = Estimator(settings | EACH_STAND), []
-    whole = estimator.run(recording[:1200], encoders=truth)
+    whole = estimator.run(recording[:1400], encoders=truth)
     estimator.reset()
-    for k in range(1200):
+    for k in range(1400):
         if k >= 5:
             estimator.feed_encoders(truth.time[k - 5], dict(zip(truth.names, truth.position[k - 5], strict=True)))
         states += estimator.feed(recording.time[k], recording.accel[k], recording.gyro[k])
@@ -93,7 +94,7 @@ def test_each_stand_gives_the_same_numbers_sample_by_sample_with_encoders_that_c
 
 def test_an_encoder_that_slips_is_no_step_and_is_not_read_anew(stroll):
     settings, recording, truth = stroll
-    slipped = truth.position + 0.3 * np.outer(truth.time > 9.8, np.array(truth.names) == "left_knee")
+    slipped = truth.position + 0.3 * np.outer(truth.time > 11.8, np.array(truth.names) == "left_knee")
     estimator = Estimator(settings | EACH_STAND)
     sound, faulty = (estimator.run(recording, encoders=replace(truth, position=q)) for q in (truth.position, slipped))
     np.testing.assert_array_equal(faulty.position, sound.position)

@@ -18,16 +18,16 @@ def start(graph, settings):
 def test_a_robot_that_walks_gets_the_offline_numbers(graph, stroll):
     settings, recording, truth = stroll
     settings = {key: list(value) if isinstance(value, tuple) else value for key, value in settings.items()}
-    offline = Estimator(settings | {"start_pose": "each_stand"}).run(recording[:1200], encoders=truth)
+    offline = Estimator(settings | {"start_pose": "each_stand"}).run(recording[:1400], encoders=truth)
     imu, encoders, joints = start(graph, settings | {"start_pose": "each_stand"})
-    for k in range(0, 1200, 100):
+    for k in range(0, 1400, 100):
         graph.send_joints(encoders, truth.time[k : k + 100], truth.names, truth.position[k : k + 100])
         graph.send_imu(imu, recording[k : k + 100])
         graph.until(lambda k=k: len(joints) >= k + 100, timeout=120)
     np.testing.assert_allclose([message.position for message in joints], offline.position, atol=1e-6)
 
 
-@pytest.mark.parametrize("lean", [0.3, 0.0], ids=["gravity shows them false", "the next message does"])
+@pytest.mark.parametrize("lean", [0.3, 0.0], ids=["by gravity", "by the next message"])
 def test_zeros_are_not_kept_for_the_start_pose(graph, lean):
     names, pose = Estimator().names, Estimator().body.chain.start * 2.0 - (0.0, 0.0, lean)
     body = Estimator({"initial_positions": dict(zip(names, pose.tolist(), strict=True))}).body

@@ -5,6 +5,7 @@ second. A stroke on planted feet speeds up once and slows down once.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,14 +14,26 @@ from ...geometry import cross, matrix, norm, scale, store, subtract, unrotate, v
 from ...inertial.strapdown import Increment
 from ...jit import kernel
 from ...model.body import Body
-from ...structs import Struct, struct
+from ...structs import Struct, struct, structs
 
-_SWING = 0.05 * GRAVITY  # from trough to crest; a bounce of 2 mm at two steps a second gives more
 _NOISE = 6.0  # standard deviations of the sensor's noise that a swing must also exceed
-_QUICK = 0.33  # s: half a step, at one and a half steps a second
-_SWINGS = 5  # quick ones in a row make a walk; a brisk stroke has three
-_SLOWEST_STEP = 1.0  # s without a quick swing, after which the walk is over
+_SLOWEST_STEP = 1.0  # s without such swings, after which the walk is over
 _JOLT = 0.25 * GRAVITY  # of sideways force gained at once, which is about what a foot on a smooth floor holds
+
+
+class _Gait(NamedTuple):
+    """The swings of the force, each from a trough to a crest or back, that make a walk."""
+
+    size: float  # m/s^2 at least
+    shortest: float  # s
+    longest: float
+    uneven: float  # s by which one may differ from the one before
+    height: float  # m by which the body bounces in it at most
+    needed: int  # in a row
+
+
+_BRISK = _Gait(0.05 * GRAVITY, 0.0, 0.33, math.inf, math.inf, 5)  # a brisk stroke has three such swings
+_GLIDING = _Gait(0.02 * GRAVITY, 0.17, 0.55, 0.12, 0.012, 7)  # strokes have up to five; what is quicker may be ringing
 
 
 def stands_on_legs(body: Body) -> bool:
@@ -31,40 +44,59 @@ def stands_on_legs(body: Body) -> bool:
     return body.subject is None and (bool(body.planted or body.preset) or hangs)
 
 
-def new_footfalls(on_legs: bool) -> Struct:
-    return struct(
+class Footfalls(NamedTuple):
+    status: Struct
+    swings: Struct  # one for each gait
+
+
+def new_footfalls(on_legs: bool) -> Footfalls:
+    status = struct(
         on_legs=on_legs,
         force=np.zeros(3),  # of the last increment, in the sensor's frame at its end; 0 before the first
-        extreme=0.0,  # the largest or least size of the force in this swing
-        sense=1.0,  # whether this swing rises or falls
-        turned=-math.inf,  # the time at which it was noticed
-        swings=0,  # quick ones in a row
         stepped=-math.inf,  # the time of the last swing of a walk
         walking=False,
         jolted=False,  # in the last increment
     )
+    swings = structs(
+        2,
+        sense=1.0,  # whether this one rises or falls
+        size=np.zeros(2),  # of the force where it began, and at its extreme so far
+        time=np.full(2, -math.inf),  # of those
+        lasted=0.0,  # s, the one before
+        count=0,  # in a row, this one included
+    )
+    return Footfalls(status, swings)
 
 
 @kernel
-def _count_swings(f: Struct, size: float, least: float, time: float) -> None:
-    if f.sense * (size - f.extreme) > 0.0:
-        f.extreme = size
-    elif abs(size - f.extreme) > least:
-        f.swings = f.swings + 1 if time - f.turned < _QUICK else 1
-        f.extreme, f.sense, f.turned = size, -f.sense, time
-        if f.swings >= (2 if f.walking else _SWINGS):
-            f.stepped = time
+def _count_swings(s: Struct, gait: _Gait, size: float, noise: float, time: float) -> int:
+    """When a swing begins, how many of the gait's there are in a row; otherwise 0."""
+    if s.sense * (size - s.size[1]) > 0.0 or not s.size[1]:
+        s.size[1], s.time[1] = size, time
+    if abs(size - s.size[1]) <= max(gait.size, noise):
+        return 0
+    lasted = s.time[1] - s.time[0]
+    height = abs(s.size[1] - s.size[0]) * (lasted / math.pi) ** 2
+    fits = gait.shortest < lasted < gait.longest and time - s.time[1] < gait.longest and height < gait.height
+    s.count = 1 if not fits else s.count + 1 if abs(lasted - s.lasted) < gait.uneven else 2
+    s.size[0], s.time[0], s.size[1], s.time[1] = s.size[1], s.time[1], size, time
+    s.sense, s.lasted = -s.sense, min(lasted, _SLOWEST_STEP)
+    return s.count
 
 
 @kernel
-def listen_for_steps(f: Struct, increment: Increment, density: float) -> None:
+def listen_for_steps(footfalls: Footfalls, increment: Increment, density: float) -> None:
     """Take in a finished increment, of an accelerometer whose noise at rest has this squared density."""
+    f, time = footfalls.status, increment.time
     if not f.on_legs:
         return
     force, before = scale(1.0 / increment.span, vector(increment.velocity, 0)), vector(f.force, 0)
     noise, follows = _NOISE * math.sqrt(density / increment.span), norm(before) > 0.0 and increment.missing == 0.0
-    f.extreme = f.extreme if follows else norm(force)
-    _count_swings(f, norm(force), max(_SWING, noise), increment.time)
-    f.walking = increment.time < f.stepped + _SLOWEST_STEP
     f.jolted = follows and norm(cross(subtract(force, before), before)) > max(_JOLT, 2.0 * noise) * norm(before)
+    brisk = _count_swings(footfalls.swings[0], _BRISK, norm(force), noise, time)
+    gliding = _count_swings(footfalls.swings[1], _GLIDING, norm(force), noise, time)
+    goes_on = f.walking and (f.jolted or brisk > 1 or gliding > 2)
+    if goes_on or brisk >= _BRISK.needed or gliding >= _GLIDING.needed:
+        f.stepped = time
+    f.walking = time < f.stepped + _SLOWEST_STEP
     store(f.force, 0, unrotate(matrix(increment.rotation), force))

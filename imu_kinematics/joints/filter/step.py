@@ -14,7 +14,7 @@ from ...jit import kernel
 from ...matrices import clear, copy_vector
 from ...structs import Struct
 from .fallback import Fallback, fall_back, watch_pace
-from .footfalls import listen_for_steps
+from .footfalls import Footfalls, listen_for_steps
 from .inertial_layer.decisions import Navigator
 from .inertial_layer.doubt import revise_doubt
 from .joint_layer.fit import Fit, write_pose_prior
@@ -40,7 +40,7 @@ class Filter(NamedTuple):
     fallback: Fallback
     fit: Fit
     watch: Struct
-    footfalls: Struct
+    footfalls: Footfalls
     velocity: Array  # (n,)
 
 
@@ -69,7 +69,7 @@ def _step(f: Filter) -> bool:
     status, n = f.status, f.navigator
     step, dt, missing = n.log.steps[status.steps % HISTORY], f.increment.span, f.increment.missing
     listen_for_steps(f.footfalls, f.increment, n.noise.unrest[0])
-    watch_stance(f.watch, f.footfalls, n.status, f.pose, dt)
+    watch_stance(f.watch, f.footfalls.status, n.status, f.pose, dt)
     navigate_to_present(status, f.increment, n, f.present, f.pose)
     _solve_joints(f, step, dt)
     slow, seen = f.fallback.status.slow, n.log.steps[max(status.navigated - 1, 0) % HISTORY]
