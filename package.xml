@@ -3,7 +3,7 @@
 <package format="3">
   <name>imu_kinematics</name>
   <version>0.2.0</version>
-  <description>Joint angles of a robot or a person from one IMU, live in ROS 2 or offline</description>
+  <description>Joint angles of a robot or a person from few IMUs, often one, live in ROS 2 or offline</description>
   <maintainer email="maintainers@users.noreply.imukinematics.example">Imukinematics maintainers</maintainer>
   <license>Apache-2.0</license>
 

@@ -72,7 +72,7 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(__version__, prog_name="imu-kinematics")
 def main() -> None:
-    """Estimate the joint angles of a robot or a person from one IMU.
+    """Estimate the joint angles of a robot or a person from one IMU or several.
 
     Exit status: 0 on success, 1 when --max-rmsd is exceeded, 2 for bad input.
     """
