@@ -8,7 +8,7 @@ class Constants(NamedTuple):
     """In SI units. A size of an error is its standard deviation on each axis."""
 
     # Timing, s
-    step: float = 0.05  # between updates; the cost is inversely proportional to it
+    step: float = 0.06  # between updates; the cost is inversely proportional to it
     silence: float = 0.25  # a longer gap is not integrated across
     averaging: float = 0.2  # of gravity before a sensor is aligned by it, which takes out vibration
     start_time: float = 1.0  # for which the start pose waits for a sensor or an encoder that is late
@@ -40,10 +40,10 @@ class Constants(NamedTuple):
     mounting_angle: float = 0.015  # rad
     mounting_place: float = 0.004  # m; also how uneven the floor is
     slope: float = 0.015  # rad, of the ground
-    rotation_slack: float = 0.0027  # rad, by which links bend from moment to moment
+    rotation_slack: float = 0.0025  # rad, by which links bend from moment to moment
     position_slack: float = 0.001  # m
     foot_radius: float = 0.01  # m, of a point foot, which rolls
-    start_tolerance: float = 0.0025  # rad, of a given start pose, which is usually read from encoders
+    start_tolerance: float = 0.002  # rad, of a given start pose, which is usually read from encoders
 
     # Movement
     lever: float = 0.3  # m from a sensor to the axis that it turns about
@@ -60,6 +60,7 @@ class Constants(NamedTuple):
     rest_rate: float = 0.001  # rad/s, m/s^2 and m/s that a machine at rest still has
     rest_force: float = 0.02
     rest_speed: float = 0.005
+    free_rest_speed: float = 0.03  # m/s between sensors on a free base, as when a walker crouches gently to set off
 
     # Finding the pose
     tilt: float = 0.04  # rad, of gravity as a resting sensor shows it before any calibration

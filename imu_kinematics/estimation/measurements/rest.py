@@ -82,8 +82,7 @@ def measure_rests(
             count = add_measurement(measurements, count, at + GYRO_BIAS + i, rate[i], variance)
             if everything and not (layout.free and sensor == anchor):
                 own, common = at + VELOCITY + i, anchor * SENSOR + VELOCITY + i
-                count = add_measurement(
-                    measurements, count, own, x[own] - layout.free * x[common], constants.rest_speed**2
-                )
+                speed = constants.free_rest_speed if layout.free else constants.rest_speed
+                count = add_measurement(measurements, count, own, x[own] - layout.free * x[common], speed**2)
                 measurements.linear.jacobian[count - 1, common] -= layout.free
     return count

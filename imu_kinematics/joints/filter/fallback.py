@@ -47,6 +47,7 @@ class Fallback(NamedTuple):
 def new_fallback(solver: Solver, stance: Stance, pose: Struct, used: bool) -> Fallback:
     status = struct(
         used=used,
+        shifts=used and len(solver.knees.states) > 0,  # whether the joints depend on the position
         rate=np.zeros(3),
         way=np.zeros(3),  # the turn of this stroke
         age=0.0,  # its duration so far, s
@@ -95,7 +96,7 @@ def watch_pace(fallback: Fallback, pose: Struct, x: Array, rate: Vector, noise: 
         _time_stroke(status, rate, noise, dt)
     if pose.decision & LOST or (status.brisk and pose.decision & AT_HOME):
         status.slow, status.heading = False, 0.0
-    status.away = 0.0 if pose.decision & (AT_HOME | LOST) else status.away + dt * status.used
+    status.away = 0.0 if pose.decision & (AT_HOME | LOST) else status.away + dt * status.shifts
     status.heading += status.slow * norm(subtract(vector(x, GYRO_BIAS), vector(status.bias, 0))) * dt
 
 
