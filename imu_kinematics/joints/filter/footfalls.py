@@ -60,7 +60,7 @@ def new_footfalls(on_legs: bool) -> Footfalls:
     swings = structs(
         2,
         sense=1.0,  # whether this one rises or falls
-        size=np.zeros(2),  # of the force where it began, and at its extreme so far
+        extremes=np.zeros(2),  # of the force where it began, and at its extreme so far
         time=np.full(2, -math.inf),  # of those
         lasted=0.0,  # s, the one before
         count=0,  # in a row, this one included
@@ -71,15 +71,15 @@ def new_footfalls(on_legs: bool) -> Footfalls:
 @kernel
 def _count_swings(s: Struct, gait: _Gait, size: float, noise: float, time: float) -> int:
     """When a swing begins, how many of the gait's there are in a row; otherwise 0."""
-    if s.sense * (size - s.size[1]) > 0.0 or not s.size[1]:
-        s.size[1], s.time[1] = size, time
-    if abs(size - s.size[1]) <= max(gait.size, noise):
+    if s.sense * (size - s.extremes[1]) > 0.0 or not s.extremes[1]:
+        s.extremes[1], s.time[1] = size, time
+    if abs(size - s.extremes[1]) <= max(gait.size, noise):
         return 0
     lasted = s.time[1] - s.time[0]
-    height = abs(s.size[1] - s.size[0]) * (lasted / math.pi) ** 2
+    height = abs(s.extremes[1] - s.extremes[0]) * (lasted / math.pi) ** 2
     fits = gait.shortest < lasted < gait.longest and time - s.time[1] < gait.longest and height < gait.height
     s.count = 1 if not fits else s.count + 1 if abs(lasted - s.lasted) < gait.uneven else 2
-    s.size[0], s.time[0], s.size[1], s.time[1] = s.size[1], s.time[1], size, time
+    s.extremes[0], s.time[0], s.extremes[1], s.time[1] = s.extremes[1], s.time[1], size, time
     s.sense, s.lasted = -s.sense, min(lasted, _SLOWEST_STEP)
     return s.count
 
