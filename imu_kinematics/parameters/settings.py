@@ -60,7 +60,7 @@ def flatten(given: Mapping[str, Any], parents: tuple[str, ...] = ()) -> Iterator
         raise InputError(f"The settings under {parents[0]!r} are nested too deeply.")
     for key, value in given.items():
         path = (*parents, str(key))
-        if isinstance(value, Mapping) and value:
+        if isinstance(value, Mapping) and (value or not parents):
             yield from flatten(value, path)
         else:
             yield ".".join(path), None if isinstance(value, Mapping) else value

@@ -47,7 +47,8 @@ class Fallback(NamedTuple):
 def new_fallback(solver: Solver, stance: Stance, pose: Struct, used: bool) -> Fallback:
     status = struct(
         used=used,
-        shifts=used and len(solver.knees.states) > 0,  # whether the joints depend on the position
+        shifts=used
+        and (len(solver.knees.states) > 0 or len(solver.spread) > 3),  # whether the joints depend on the position
         rate=np.zeros(3),
         way=np.zeros(3),  # the turn of this stroke
         age=0.0,  # its duration so far, s
